@@ -1,0 +1,29 @@
+PYTHON ?= $(shell command -v python3.11 || echo python3)
+BIN := .venv/bin
+
+.PHONY: setup demo test lint benchmark
+
+setup: .venv/installed
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --disable-pip-version-check -c constraints.txt -e ".[dev]"
+	touch $@
+
+demo: setup
+	$(BIN)/treatyline demo demo
+
+test: setup
+	$(BIN)/python -m pytest
+
+# mypy cannot follow the package's folder mapping, so it checks a copy laid out as installed.
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/typed && mkdir -p build/typed
+	cp -r src/treatyline build/typed/
+	cp -r assets expectations orchestration build/typed/treatyline/
+	$(BIN)/mypy build/typed/treatyline
+
+benchmark: setup
+	$(BIN)/python benchmarks/demo_close.py

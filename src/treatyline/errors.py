@@ -1,0 +1,61 @@
+"""What a user is told when the input cannot be used."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from itertools import groupby
+
+_SHOWN_OF_A_KIND = 25
+
+
+class Refusal(Exception):
+    """The data or a check stops the work. The message is complete: no traceback is shown."""
+
+
+class WrongCall(Refusal):
+    """The command was given something other than what it takes."""
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing to correct. `row` counts as a spreadsheet does."""
+
+    file: str
+    problem: str
+    remedy: str
+    row: int | None = None
+    column: str | None = None
+    value: str | None = None
+    sheet: str | None = None
+
+    def __str__(self) -> str:
+        parts = {"sheet": self.sheet, "row": self.row, "column": self.column}
+        place = ", ".join([self.file, *(f"{name} {at}" for name, at in parts.items() if at)])
+        found = "" if self.value is None else f"{self.value[:80]!r} "
+        return f"{place}: {found}{self.problem}. {self.remedy}."
+
+
+class FaultyInput(Refusal):
+    def __init__(self, faults: Sequence[Fault]) -> None:
+        super().__init__(describe_faults(faults))
+        self.faults = faults
+
+
+def describe_faults(faults: Sequence[Fault]) -> str:
+    """List faults by file and kind. A long run of one kind is cut short and counted."""
+
+    def kind(fault: Fault) -> tuple[str, str, str]:
+        return fault.file, fault.column or "", fault.problem
+
+    lines = []
+    for _, group in groupby(sorted(faults, key=kind), key=kind):
+        alike = list(group)
+        lines += [str(fault) for fault in alike[:_SHOWN_OF_A_KIND]]
+        if len(alike) > _SHOWN_OF_A_KIND:
+            lines.append(f"... and {len(alike) - _SHOWN_OF_A_KIND:,} more like it.")
+    return "\n".join(lines)
+
+
+def nearest(word: str, known: Iterable[str], cutoff: float = 0.8) -> str | None:
+    """Return the known name that `word` is probably a misspelling of."""
+    return next(iter(get_close_matches(word, list(known), n=1, cutoff=cutoff)), None)
