@@ -1,0 +1,20 @@
+"""Pure numerics: arrays and frames in, arrays and frames out. No files and no database."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+
+
+class NotComputable(Exception):
+    """One figure has no sound value. The message is published as its reason."""
+
+
+def typed_frame(rows: Iterable[Mapping[str, Any]], types: Mapping[str, str]) -> pd.DataFrame:
+    """Build a result whose columns and types are the same whatever its rows, or with none."""
+    return pd.DataFrame(list(rows), columns=list(types)).astype(types)

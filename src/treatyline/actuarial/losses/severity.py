@@ -1,0 +1,162 @@
+"""Laws of one ground-up loss above a threshold, with the moments of any layer in closed form."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from treatyline.actuarial import Floats
+
+
+@dataclass(frozen=True)
+class Severity(ABC):
+    """The law of a loss X, given that it exceeds `threshold`."""
+
+    threshold: float
+
+    @abstractmethod
+    def survival(self, loss: ArrayLike) -> Floats:
+        """Return P(X > loss), for a loss at or above the threshold."""
+
+    @abstractmethod
+    def layer_moment(self, retention: float, limit: ArrayLike, order: int = 1) -> Floats:
+        """Return E min((X - retention)+, limit) ** order, for order 1 or 2.
+
+        The retention is at or above the threshold. The limit, and so the result, may be infinite.
+        """
+
+
+@dataclass(frozen=True)
+class Gpd(Severity):
+    """Generalised Pareto excess. Shape 0 is exponential; a negative shape has an upper end."""
+
+    scale: float
+    shape: float
+
+    def survival(self, loss: ArrayLike) -> Floats:
+        return np.exp(-self._hazard(np.asarray(loss, float) - self.threshold, self.scale))
+
+    def layer_moment(self, retention: float, limit: ArrayLike, order: int = 1) -> Floats:
+        limit = np.asarray(limit, float)
+        # The excess over a higher point is again GPD, which keeps remote layers precise.
+        scale, shape = self.scale + self.shape * (retention - self.threshold), self.shape
+        if scale <= 0:
+            return np.zeros_like(limit)
+        hazard = self._hazard(limit, scale)
+        first = scale * _growth(shape - 1, hazard)
+        if order == 1:
+            moment = first
+        elif shape >= 1:
+            with np.errstate(invalid="ignore"):
+                bounded = 2 * scale * (scale * _growth(2 * shape - 1, hazard) - first) / shape
+            moment = np.where(np.isinf(limit), np.inf, bounded)
+        elif abs(shape) > 0.25:
+            moment = 2 * scale * (scale * _growth(2 * shape - 1, hazard) - first) / shape
+        else:
+            # The form above cancels near shape 0; this one, by parts, near shape 1/2.
+            top = np.where(np.isinf(hazard), 0.0, limit)
+            edge = top * (scale + shape * top) * np.exp(-hazard)
+            moment = 2 * (scale * first - edge) / (1 - 2 * shape)
+        return self.survival(retention) * moment
+
+    def _hazard(self, excess: Floats, scale: float) -> Floats:
+        if self.shape == 0:
+            return excess / scale
+        with np.errstate(divide="ignore"):
+            return np.log1p(np.maximum(self.shape * excess / scale, -1)) / self.shape
+
+
+def _growth(rate: float, span: Floats) -> Floats:
+    """Integrate exp(rate * t) from 0 to `span`, which may be infinite."""
+    return span if rate == 0 else np.expm1(rate * span) / rate
+
+
+@dataclass(frozen=True)
+class Pareto(Severity):
+    """Single-parameter Pareto from the threshold, truncated at `cap`."""
+
+    shape: float
+    cap: float = math.inf
+
+    def survival(self, loss: ArrayLike) -> Floats:
+        uncapped = (self.threshold / np.asarray(loss, float)) ** self.shape
+        return np.maximum(uncapped - self._cut_off, 0) / (1 - self._cut_off)
+
+    def layer_moment(self, retention: float, limit: ArrayLike, order: int = 1) -> Floats:
+        uncapped = Gpd(self.threshold, self.threshold / self.shape, 1 / self.shape)
+        if math.isinf(self.cap):
+            return uncapped.layer_moment(retention, limit, order)
+        width = np.minimum(np.asarray(limit, float), max(self.cap - retention, 0))
+        moment = uncapped.layer_moment(retention, width, order) - self._cut_off * width**order
+        return moment / (1 - self._cut_off)
+
+    @property
+    def _cut_off(self) -> float:
+        return (self.threshold / self.cap) ** self.shape
+
+
+@dataclass(frozen=True)
+class _FiniteMoments(Severity):
+    """A law whose excess Z has every moment, so a layer is a difference of two tails."""
+
+    scale: float
+    shape: float
+
+    @abstractmethod
+    def _tail_moment(self, excess: Floats, order: int) -> Floats:
+        """Return E[Z ** order; Z > excess]."""
+
+    def survival(self, loss: ArrayLike) -> Floats:
+        return self._tail_moment(np.asarray(loss, float) - self.threshold, 0)
+
+    def layer_moment(self, retention: float, limit: ArrayLike, order: int = 1) -> Floats:
+        bottom = np.asarray(retention - self.threshold, float)
+        bounded = np.isfinite(np.asarray(limit, float))
+        width = np.where(bounded, limit, 0.0)
+        above = self._stop_loss(bottom + width, 1)
+        if order == 2:
+            above = self._stop_loss(bottom + width, 2) + 2 * width * above
+        return self._stop_loss(bottom, order) - np.where(bounded, above, 0.0)
+
+    def _stop_loss(self, point: Floats, order: int) -> Floats:
+        """Return E (Z - point)+ ** order, by the binomial expansion."""
+        terms = (
+            math.comb(order, k) * (-point) ** (order - k) * self._tail_moment(point, k)
+            for k in range(order + 1)
+        )
+        return np.asarray(sum(terms))
+
+
+class Lognormal(_FiniteMoments):
+    """Lognormal excess: `scale` is its median, `shape` the standard deviation of its log."""
+
+    def _tail_moment(self, excess: Floats, order: int) -> Floats:
+        with np.errstate(divide="ignore"):
+            score = np.log(excess / self.scale) / self.shape
+        whole = self.scale**order * np.exp((order * self.shape) ** 2 / 2)
+        return whole * special.ndtr(order * self.shape - score)
+
+
+class Weibull(_FiniteMoments):
+    """Weibull excess: P(Z > z) = exp(-(z / scale) ** shape)."""
+
+    def _tail_moment(self, excess: Floats, order: int) -> Floats:
+        hazard = (excess / self.scale) ** self.shape
+        if order == 0:
+            return np.exp(-hazard)
+        size = 1 + order / self.shape
+        return self.scale**order * special.gamma(size) * special.gammaincc(size, hazard)
+
+
+def severity_law(
+    name: str, threshold: float, scale: float, shape: float, cap: float = math.inf
+) -> Severity:
+    """Build a law from the columns of the `generators` table."""
+    if name == "pareto":
+        return Pareto(threshold, shape, cap)
+    if name == "gpd":
+        return Gpd(threshold, scale, shape)
+    return {"lognormal": Lognormal, "weibull": Weibull}[name](threshold, scale, shape)

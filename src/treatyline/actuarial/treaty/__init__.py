@@ -1,0 +1,1 @@
+"""Treaty-level reserving from pricing's generators."""

@@ -1,0 +1,110 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.support import read_csv, reference
+from treatyline.actuarial import NotComputable
+from treatyline.actuarial.treaty.emergence import Cover, FittedPattern, GivenPattern, fit_delay
+from treatyline.actuarial.treaty.patterns import choose_patterns
+
+COVERS = st.builds(Cover, st.floats(1, 36), st.booleans())
+
+
+def four_year_delay(months):
+    return 1 - np.exp(-months / 48)
+
+
+def fit_cohorts(increments):
+    """Fit cohorts whose rows are counts by delay, each as long as its window."""
+    cells = [(j, len(row) - 1, n) for row in increments for j, n in enumerate(row) if n]
+    delays, windows, counts = zip(*cells, strict=True)
+    return fit_delay(np.array(delays), np.array(windows), np.array(counts, float))
+
+
+@pytest.mark.parametrize("basis", ["losses_occurring", "risks_attaching"])
+def test_worked_example_exposure_patterns(basis):
+    example = json.loads(reference("treaty/worked_example.json").read_text())["exposure_patterns"]
+    cover, ages = Cover(risks_attaching=basis == "risks_attaching"), 12 * np.array(example["t"])
+    shares = [cover.reported_share(age, four_year_delay) for age in ages]
+    assert shares == pytest.approx(example[f"{basis}_p"], rel=1e-6)
+
+    # A pattern that starts at 12 months recovers the quarters before it.
+    pattern = GivenPattern(np.array([12.0, 240.0]), np.array([example[f"{basis}_p"][2], 1.0]))
+    early = [pattern.reported_share(cover, age) for age in (3, 6)]
+    assert early == pytest.approx(example[f"{basis}_p"][:2], rel=1e-6)
+
+
+def test_earned_shares_are_the_areas_under_the_exposure():
+    assert Cover().earned_share([-1, 3, 12, 20]) == pytest.approx([0, 0.25, 1, 1])
+    attaching = Cover(risks_attaching=True).earned_share([6, 12, 18, 24, 30])
+    assert attaching == pytest.approx([1 / 8, 1 / 2, 7 / 8, 1, 1])
+    assert Cover(6, risks_attaching=True).earned_share([6, 12]) == pytest.approx([1 / 4, 3 / 4])
+
+
+def test_given_shares_are_interpolated_between_their_ages():
+    pattern = GivenPattern(np.array([12.0, 24, 36]), np.array([0.2, 0.6, 1]))
+    shares = [pattern.reported_share(Cover(), age) for age in (0, 12, 15, 36, 99)]
+    assert shares == pytest.approx([0, 0.2, 0.3, 1, 1])
+
+
+@given(COVERS, st.floats(0, 1), st.floats(0.1, 11.9))
+def test_an_early_share_lies_between_nil_and_the_first_point(cover, first, age):
+    pattern = GivenPattern(np.array([12.0, 24]), np.array([first, 1]))
+    assert 0 <= pattern.reported_share(cover, age) <= first + 1e-9
+
+
+@given(COVERS, st.lists(st.floats(0, 1), max_size=12))
+def test_a_fitted_share_rises_to_1_and_never_passes_the_earned_share(cover, chances):
+    pattern, ages = FittedPattern(np.array([*sorted(chances), 1.0])), np.arange(0, 99, 3)
+    shares = np.array([pattern.reported_share(cover, age) for age in ages])
+    assert (np.diff(shares) >= -1e-12).all()
+    assert (shares <= cover.earned_share(ages) + 1e-12).all()
+    assert shares[-1] == pytest.approx(1)
+
+
+def test_a_fitted_share_weighs_each_quarter_of_exposure():
+    pattern = FittedPattern(np.array([0.2, 0.6, 1.0]))
+    assert pattern.reported_share(Cover(), 12) == pytest.approx((1 + 1 + 0.6 + 0.2) / 4)
+    # Incepting on 1 June, it has one month in the quarter before last.
+    assert pattern.reported_share(Cover(), 4) == pytest.approx((0.6 * 1 + 0.2 * 3) / 12)
+
+
+def test_the_truncated_fit_is_the_chain_ladder_on_counts():
+    delay = fit_cohorts([[5, 7, 2, 1], [3, 9, 4], [6, 2], [4]])
+    factors = [(12 + 12 + 8) / (5 + 3 + 6), (14 + 16) / (12 + 12), 15 / 14]
+    assert delay == pytest.approx([1 / np.prod(factors[j:]) for j in range(4)])
+
+
+def test_the_truncated_fit_removes_the_bias_of_young_cohorts():
+    shares = [float(row["p"]) for row in read_csv(reference("treaty/reporting_pattern.csv"))]
+    increments = np.diff([0, *shares, 1])
+    delay = fit_cohorts([increments[:age] for age in range(1, 11)])
+    # The naive mean of the same claims is 3.69 years.
+    assert 1 + (1 - delay).sum() == pytest.approx(4.27)
+
+
+def test_a_lone_old_claim_cannot_carry_a_fit():
+    with pytest.raises(NotComputable, match="too few"):
+        fit_cohorts([[0, 0, 0, 1], [9, 4], [7]])
+
+
+@pytest.mark.parametrize(
+    ("counts", "source", "verdict", "words"),
+    [
+        ([30, 9, 1, 0, 0, 0, 0, 0], "fitted", "pass", "fitted to 40 claims"),
+        ([5] * 8, "fitted", "warn", "probably too low"),
+        ([9, 9, 0, 0, 0, 0, 0, 0], "none", "warn", "18 reported claims and a fit needs 30"),
+    ],
+)
+def test_a_line_says_how_far_its_pattern_can_be_trusted(counts, source, verdict, words):
+    delays = pd.DataFrame(
+        {"lob": "motor", "delay_quarters": range(8), "window_quarters": 7, "claims": counts}
+    )
+    given_points = pd.DataFrame({"lob": ["marine"], "age_months": [12.0], "share": [1.0]})
+    [line] = choose_patterns(["motor"], given_points, delays, 30).lines.itertuples()
+    assert (line.source, line.verdict) == (source, verdict)
+    assert words in line.detail

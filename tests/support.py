@@ -1,0 +1,96 @@
+"""Running the product as a user does, and reading what it publishes."""
+
+import csv
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import duckdb
+import pytest
+
+ROOT = Path(__file__).parent.parent
+SMALL_BOOK = ROOT / "data" / "small_book"
+COMMAND = shutil.which("treatyline", path=Path(sys.executable).parent)
+
+
+def unavailable(reason):
+    """Skip a test that needs something from outside the project. CI has it all."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def reference(name):
+    path = ROOT.parent / "shared" / "reference" / name
+    if not path.exists():
+        unavailable(f"the reference file {name} is not in ../shared/reference")
+    return path
+
+
+def treatyline(*arguments, prelude=None):
+    """Run the command. `prelude` is Python that runs first, in the same process."""
+    main = "from treatyline.orchestration.cli import main; main()"
+    start = [sys.executable, "-P", "-c", f"{prelude}\n{main}"] if prelude else [COMMAND]
+    return subprocess.run(
+        [*start, *map(str, arguments)], capture_output=True, encoding="utf-8", timeout=600
+    )
+
+
+def read_csv(path):
+    with Path(path).open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def write_book(folder, settings='currency = "EUR"\n', **tables):
+    (folder / "extracts").mkdir(parents=True)
+    (folder / "book.toml").write_text(settings, encoding="utf-8")
+    for name, text in tables.items():
+        (folder / "extracts" / f"{name}.csv").write_text(text, encoding="utf-8")
+    return folder
+
+
+def copy_small_book(folder):
+    return Path(shutil.copytree(SMALL_BOOK, folder))
+
+
+def append(book, table, *lines):
+    with (book / "extracts" / f"{table}.csv").open("a", encoding="utf-8") as file:
+        file.writelines(f"{line}\n" for line in lines)
+
+
+@dataclass
+class Close:
+    book: Path
+    folder: Path
+    output: subprocess.CompletedProcess
+
+    def rows(self, query):
+        with duckdb.connect(self.folder / "close.duckdb", read_only=True) as connection:
+            cursor = connection.execute(query)
+            names = [column[0] for column in cursor.description]
+            return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
+
+    def layers(self):
+        """Return the reconciliation and the reserve of each layer, by its key."""
+        rows = self.rows(
+            """select r.*, c.* exclude (treaty_id, uw_year, layer, cedant, lob, paid, outstanding,
+                reason)
+            from marts.treaty_reserves as r
+            join marts.treaty_reconciliation as c using (treaty_id, uw_year, layer)"""
+        )
+        return {(row["treaty_id"], row["uw_year"], row["layer"]): row for row in rows}
+
+    def warnings(self):
+        rows = self.rows("from marts.checks where verdict = 'warn'")
+        return {(row["name"], row["subject"]): row["detail"] for row in rows}
+
+    @property
+    def report(self):
+        return (self.folder / "report.html").read_text(encoding="utf-8")
+
+
+def close(book, quarter, revision=1, prelude=None):
+    output = treatyline("close", book, quarter, prelude=prelude)
+    assert output.returncode == 0, output.stderr
+    return Close(book, book / "closes" / quarter / f"r{revision}", output)
