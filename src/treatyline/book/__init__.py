@@ -1,0 +1,1 @@
+"""A book: its settings, its extracts and their rules, and its stored closes."""

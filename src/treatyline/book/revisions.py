@@ -1,0 +1,90 @@
+"""Stored closes: what identifies one, and which a book already has."""
+
+import hashlib
+import json
+import platform
+import re
+from functools import cache
+from importlib import metadata, util
+from pathlib import Path
+from typing import Any
+
+from treatyline.book.extracts import Extracts, sha256
+from treatyline.quarter import Quarter
+
+FORMAT_VERSION = 1
+DATABASE, REPORT, WORKBOOK, MANIFEST = "close.duckdb", "report.html", "close.xlsx", "manifest.json"
+OUTPUTS = (DATABASE, REPORT, WORKBOOK)
+INPUTS = "inputs"
+
+_CODE = ("", ".assets", ".expectations", ".dbt_project", ".orchestration")
+_CODE_SUFFIXES = {".py", ".sql", ".yml", ".html", ".css", ".js"}
+_PACKAGES = (
+    "treatyline",
+    "dagster",
+    "dagster-dbt",
+    "dbt-core",
+    "dbt-duckdb",
+    "duckdb",
+    "great-expectations",
+    "numpy",
+    "pandas",
+    "scipy",
+)
+
+
+def provenance(folder: Path, extracts: Extracts) -> dict[str, Any]:
+    """Describe all that a close depends on. Closes of equal provenance have equal figures."""
+    return {
+        "inputs": {file: sha256(folder / file) for file in extracts.files},
+        "ignored": extracts.ignored,
+        "code_sha256": code_digest(*_CODE),
+        "packages": {"python": platform.python_version()}
+        | {name: metadata.version(name) for name in _PACKAGES},
+    }
+
+
+def package_folder(subpackage: str) -> Path:
+    """Locate a part of Treatyline without importing it. In a checkout they lie apart."""
+    spec = util.find_spec(f"treatyline{subpackage}")
+    assert spec and spec.origin
+    return Path(spec.origin).parent
+
+
+@cache
+def code_digest(*subpackages: str) -> str:
+    """Hash source files by their installed names, so a checkout and a wheel agree."""
+    files = {}
+    for subpackage in subpackages:
+        folder = package_folder(subpackage)
+        for path in folder.rglob("*"):
+            name = path.relative_to(folder)
+            left_by_tools = name.parts[0] in {"target", "logs"} or path.name.startswith(".")
+            if path.suffix in _CODE_SUFFIXES and not left_by_tools:
+                files[Path(subpackage.lstrip("."), name).as_posix()] = sha256(path)
+    return hashlib.sha256(json.dumps(files, sort_keys=True).encode()).hexdigest()
+
+
+def quarter_folder(book: Path, quarter: Quarter) -> Path:
+    return book / "closes" / str(quarter)
+
+
+def latest_number(book: Path, quarter: Quarter) -> int:
+    """Return the number of the quarter's latest revision, or 0."""
+    names = (path.name for path in quarter_folder(book, quarter).glob("r*"))
+    return max((int(name[1:]) for name in names if re.fullmatch(r"r[0-9]+", name)), default=0)
+
+
+def current_revision(book: Path, quarter: Quarter, wanted: dict[str, Any]) -> Path | None:
+    """Return the latest revision, if it has this provenance and is still as published."""
+    folder = quarter_folder(book, quarter) / f"r{latest_number(book, quarter)}"
+    try:
+        manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
+        same = manifest["provenance"] == wanted and manifest["outputs"] == output_digests(folder)
+    except (OSError, ValueError, KeyError):
+        return None
+    return folder if same else None
+
+
+def output_digests(folder: Path) -> dict[str, str]:
+    return {name: sha256(folder / name) for name in OUTPUTS}
