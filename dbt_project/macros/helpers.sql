@@ -1,0 +1,46 @@
+{# Schemas are named plainly (marts), without dbt's target prefix (main_marts). #}
+{% macro generate_schema_name(custom_schema_name, node) -%}
+    {{ custom_schema_name or target.schema }}
+{%- endmacro %}
+
+{% macro quarter_end() -%}
+    (select quarter_end from {{ source('raw', 'close') }})
+{%- endmacro %}
+
+{% macro quarter_number(day) -%}
+    (4 * year({{ day }}) + quarter({{ day }}))
+{%- endmacro %}
+
+{% macro money(expression) -%}
+    cast({{ expression }} as decimal(22, 4))
+{%- endmacro %}
+
+{# Booked money stays exact: the rate is made a decimal too. #}
+{% macro converted(amount, rate) -%}
+    {{ money(amount ~ ' * cast(' ~ rate ~ ' as decimal(16, 10))') }}
+{%- endmacro %}
+
+{# A sum of doubles depends on the order of the rows; a sum of decimals does not. #}
+{% macro repeatable_sum(expression) -%}
+    cast(sum(cast({{ expression }} as decimal(38, 10))) as double)
+{%- endmacro %}
+
+{% macro source_columns() -%}
+    source_file, source_sheet, source_row
+{%- endmacro %}
+
+{% macro layer_name(relation) -%}
+    concat({{ relation }}.treaty_id, ' ', {{ relation }}.uw_year, ' layer ', {{ relation }}.layer)
+{%- endmacro %}
+
+{% macro sentence(text) -%}
+    upper(left({{ text }}, 1)) || substr({{ text }}, 2) || '.'
+{%- endmacro %}
+
+{# Whole calendar months, then the part of the next one: 1 January to 1 April is exactly 3. #}
+{% macro months_between(start, finish) -%}
+    {%- set whole = "date_sub('month', " ~ start ~ ", " ~ finish ~ ")" -%}
+    {%- set reached = "(" ~ start ~ " + to_months(cast(" ~ whole ~ " as integer)))" -%}
+    ({{ whole }} + date_diff('day', {{ reached }}, {{ finish }})
+        / date_diff('day', {{ reached }}, {{ reached }} + interval 1 month))
+{%- endmacro %}

@@ -1,0 +1,31 @@
+version: 2
+
+# Each table is written by the Dagster asset named <source>/<table>.
+sources:
+  - name: raw
+    description: The extracts as text, each row with its file, sheet, row number and file hash.
+    tables:
+      - name: close
+      - name: checks
+      - name: treaties
+      - name: premiums
+      - name: claims
+      - name: generators
+      - name: generator_map
+      - name: patterns
+      - name: fx_rates
+      - name: triangles
+      - name: fac
+      - name: reinsurers
+  - name: results
+    description: What the actuarial assets compute from the intermediate models.
+    tables:
+      - name: layer_models
+      - name: layer_links
+      - name: pattern_lines
+      - name: pattern_points
+      - name: layer_ibnyr
+      - name: layer_run_off
+      - name: mack_totals
+      - name: mack_origins
+      - name: mack_factors

@@ -1,0 +1,79 @@
+version: 2
+
+models:
+  - name: int_closing_rates
+    description: One row per currency, with its latest rate on or before the quarter end.
+    columns:
+      - name: currency
+        data_tests: [unique]
+  - name: int_bookings
+    description: One row per premium booked by the quarter end.
+    columns:
+      - name: currency
+        data_tests:
+          - relationships:
+              name: bookings_have_a_rate
+              arguments: {to: "ref('int_closing_rates')", field: currency}
+  - name: int_advices
+    description: >
+      One row per advice received by the quarter end, with the layer's part of its ground-up cost
+      in the treaty's currency, and whether it then counted as reported to the layer.
+    columns:
+      - name: currency
+        data_tests:
+          - relationships:
+              name: advices_have_a_rate
+              arguments: {to: "ref('int_closing_rates')", field: currency}
+  - name: int_claims
+    description: One row per claim and layer, as it stands at its latest advice.
+    data_tests:
+      - unique_key:
+          name: one_row_per_claim
+          arguments: {columns: [claim_id, treaty_id, uw_year, layer]}
+  - name: int_layers
+    description: >
+      One row per layer that has incepted or has a booking, with its age, its reported claims, and
+      their total at 100% before the annual terms.
+    data_tests:
+      - unique_key:
+          name: one_row_per_open_layer
+          arguments: {columns: [treaty_id, uw_year, layer]}
+    columns:
+      - name: rate
+        data_tests: [not_null]
+  - name: int_layer_generators
+    description: >
+      One row per excess-of-loss layer and generator that feeds it or might, in the treaty's
+      currency. The link is `given` by the map, `open` where the map names the treaty but no layer,
+      or `unlinked` where the map omits the treaty and the generator shares its cedant and line.
+    data_tests:
+      - unique_key:
+          name: one_row_per_candidate
+          arguments: {columns: [treaty_id, uw_year, layer, generator_id]}
+  - name: int_given_patterns
+    description: One row per point of a reporting pattern that some layer needs.
+  - name: int_report_delays
+    description: >
+      Reported claims, counted by line, by calendar quarters from loss to first report, and by
+      quarters from loss to the close, which is the longest delay that could have been seen.
+  - name: int_claim_triangles
+    description: >
+      One row per line, measure, underwriting year and age: cumulative amounts from the advices,
+      at closing rates.
+  - name: int_triangle_cells
+    description: >
+      One row per cell valued by the quarter end. A supplied triangle replaces the one built from
+      the claims that has the same segment and measure.
+    data_tests:
+      - unique_key:
+          name: one_row_per_cell
+          arguments: {columns: [segment, measure, origin_month, development]}
+  - name: int_fac
+    description: One row per incepted facultative contract and reinsurer, with its closing rate.
+    columns:
+      - name: rate
+        data_tests: [not_null]
+  - name: int_ledger_checks
+    description: One row per warning about the booked data, the rates or the FAC book.
+  - name: int_model_checks
+    description: One row per verdict on a layer's map, replication or reserve, or on a triangle.

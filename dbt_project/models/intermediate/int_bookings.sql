@@ -1,0 +1,3 @@
+select row_id, treaty_id, uw_year, layer, booking_date, currency, amount
+from {{ ref('stg_premiums') }}
+where booking_date <= {{ quarter_end() }}

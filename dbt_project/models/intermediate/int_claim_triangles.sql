@@ -1,0 +1,79 @@
+{# Valuations are this quarter end's anniversaries, so every link spans exactly 12 months. #}
+with close as (
+    select year(quarter_end) as close_year, month(quarter_end) as close_month
+    from {{ source('raw', 'close') }}
+),
+
+advices as (
+    select
+        coalesce(layers.lob, '(unknown treaty)') as segment,
+        least(advices.uw_year, close_year) as origin_year,
+        greatest(year(advice_date) + (month(advice_date) > close_month)::integer, origin_year)
+            as valuation_year,
+        advices.paid * advices.rate as paid,
+        (advices.paid + advices.outstanding) * advices.rate as incurred,
+        advices.claim_id,
+        advices.treaty_id,
+        advices.uw_year,
+        advices.layer,
+        advices.advice_date
+    from {{ ref('int_advices') }} as advices
+    left join {{ ref('int_layers') }} as layers using (treaty_id, uw_year, layer)
+    cross join close
+),
+
+movements as (
+    select
+        segment,
+        origin_year,
+        valuation_year,
+        {%- for amount in ['paid', 'incurred'] %}
+        {{ money(amount) }} - lag({{ money(amount) }}, 1, 0) over claim as {{ amount }}_movement,
+        {%- endfor %}
+    from advices
+    window claim as (partition by claim_id, treaty_id, uw_year, layer order by advice_date)
+),
+
+yearly as (
+    select
+        segment,
+        origin_year,
+        valuation_year,
+        sum(paid_movement) as paid_movement,
+        sum(incurred_movement) as incurred_movement
+    from movements
+    group by segment, origin_year, valuation_year
+),
+
+-- A treaty year without claims is an observed zero, not a hole.
+origins as (
+    select segment, origin_year from yearly
+    union
+    select lob, least(uw_year, close_year)
+    from {{ ref('int_layers') }}
+    cross join close
+    where lob in (select segment from yearly)
+),
+
+grid as (
+    select segment, origin_year, unnest(range(origin_year, close_year + 1)) as valuation_year
+    from origins
+    cross join close
+),
+
+cumulative as (
+    select
+        segment,
+        origin_year,
+        12 * (valuation_year - origin_year) + close_month as development,
+        sum(coalesce(paid_movement, 0)) over history as paid,
+        sum(coalesce(incurred_movement, 0)) over history as incurred
+    from grid
+    left join yearly using (segment, origin_year, valuation_year)
+    cross join close
+    window history as (partition by segment, origin_year order by valuation_year)
+)
+
+select segment, measure, origin_year, development, value
+from cumulative
+unpivot (value for measure in (paid, incurred))

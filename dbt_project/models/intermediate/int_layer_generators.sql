@@ -1,0 +1,54 @@
+with layers as (
+    select treaty_id, uw_year, layer, cedant, lob, rate
+    from {{ ref('int_layers') }}
+    where type = 'xl'
+),
+
+mapped as (
+    select
+        layers.treaty_id,
+        layers.uw_year,
+        layers.layer,
+        map.generator_id,
+        case when count(map.layer) > 0 then 'given' else 'open' end as link,
+        list(map.row_id order by map.row_id) as map_row_ids
+    from layers
+    inner join {{ ref('stg_generator_map') }} as map
+        on layers.treaty_id = map.treaty_id
+        and layers.uw_year = map.uw_year
+        and layers.layer = coalesce(map.layer, layers.layer)
+    group by layers.treaty_id, layers.uw_year, layers.layer, map.generator_id
+),
+
+unlinked as (
+    select treaty_id, uw_year, layer, generator_id, 'unlinked' as link
+    from layers
+    inner join {{ ref('stg_generators') }} using (cedant, lob, uw_year)
+    anti join {{ ref('stg_generator_map') }} using (treaty_id, uw_year)
+),
+
+links as (
+    select * from mapped
+    union all by name
+    select * from unlinked
+)
+
+select
+    treaty_id,
+    uw_year,
+    layer,
+    generator_id,
+    link,
+    rates.rate / layers.rate as to_treaty_currency,
+    generators.threshold * to_treaty_currency as threshold,
+    generators.frequency_mean,
+    generators.frequency_variance,
+    generators.severity,
+    generators.scale * to_treaty_currency as scale,
+    generators.shape,
+    generators.cap * to_treaty_currency as cap,
+    map_row_ids
+from links
+inner join layers using (treaty_id, uw_year, layer)
+left join {{ ref('stg_generators') }} as generators using (generator_id, uw_year)
+left join {{ ref('int_closing_rates') }} as rates on generators.currency = rates.currency

@@ -1,0 +1,3 @@
+select lob, source, age_months, share
+from {{ source('results', 'pattern_points') }}
+order by lob, age_months

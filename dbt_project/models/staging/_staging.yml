@@ -1,0 +1,51 @@
+version: 2
+
+models:
+  - name: stg_treaties
+    description: One row per layer, typed, with the default basis and share filled in.
+    data_tests:
+      - unique_key: {name: one_row_per_layer, arguments: {columns: [treaty_id, uw_year, layer]}}
+  - name: stg_premiums
+    description: One row per premium booking, typed, in its own currency.
+    columns:
+      - name: row_id
+        data_tests: [unique]
+  - name: stg_claims
+    description: One row per advice on a claim and layer, typed, in its own currency.
+    data_tests:
+      - unique_key:
+          name: one_advice_a_day
+          arguments: {columns: [claim_id, treaty_id, uw_year, layer, advice_date]}
+  - name: stg_generators
+    description: One row per generator and year, typed.
+    data_tests:
+      - unique_key: {name: one_row_per_generator, arguments: {columns: [generator_id, uw_year]}}
+  - name: stg_generator_map
+    description: One row per link from a generator to a treaty, or to one of its layers.
+    data_tests:
+      - unique_key:
+          name: one_row_per_link
+          arguments: {columns: [generator_id, treaty_id, uw_year, layer]}
+  - name: stg_patterns
+    description: One row per point of a line's reporting or payment pattern.
+    data_tests:
+      - unique_key: {name: one_row_per_point, arguments: {columns: [lob, kind, age_months]}}
+  - name: stg_fx_rates
+    description: One row per currency and day, in reporting currency per unit.
+    data_tests:
+      - unique_key: {name: one_rate_a_day, arguments: {columns: [currency, date]}}
+  - name: stg_triangles
+    description: One row per supplied cell, with its origin's start and length in months.
+    data_tests:
+      - unique_key:
+          name: one_row_per_supplied_cell
+          arguments: {columns: [segment, measure, origin_month, development]}
+  - name: stg_fac
+    description: One row per facultative contract and reinsurer, typed, at 100%.
+    data_tests:
+      - unique_key: {name: one_row_per_fac_share, arguments: {columns: [fac_id, reinsurer_id]}}
+  - name: stg_reinsurers
+    description: One row per reinsurer.
+    columns:
+      - name: reinsurer_id
+        data_tests: [unique]

@@ -1,0 +1,10 @@
+select
+    row_id,
+    treaty_id,
+    cast(uw_year as integer) as uw_year,
+    cast(layer as integer) as layer,
+    cast(booking_date as date) as booking_date,
+    currency,
+    {{ money('amount') }} as amount,
+    {{ source_columns() }}
+from {{ source('raw', 'premiums') }}

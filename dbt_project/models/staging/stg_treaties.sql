@@ -1,0 +1,22 @@
+select
+    row_id,
+    treaty_id,
+    cast(uw_year as integer) as uw_year,
+    cast(layer as integer) as layer,
+    cedant,
+    lob,
+    type,
+    currency,
+    cast(inception as date) as inception,
+    cast(expiry as date) as expiry,
+    coalesce(basis, 'losses_occurring') as basis,
+    {{ money('retention') }} as retention,
+    {{ money('"limit"') }} as "limit",
+    {{ money('aad') }} as aad,
+    {{ money('aal') }} as aal,
+    cast(reinstatements as integer) as reinstatements,
+    reinstatement_rates,
+    coalesce(cast(share as double), 1) as share,
+    {{ money('priced_loss') }} as priced_loss,
+    {{ source_columns() }}
+from {{ source('raw', 'treaties') }}
