@@ -1,0 +1,55 @@
+"""What all assets share: the partitions, the progress log, and how results are recorded."""
+
+import logging
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import dagster as dg
+import pandas as pd
+
+from treatyline.book.draft import Draft
+from treatyline.errors import Refusal
+from treatyline.quarter import YEARS, Quarter
+
+QUARTERS = dg.StaticPartitionsDefinition(
+    [str(Quarter(year, number)) for year in YEARS for number in range(1, 5)]
+)
+progress = logging.getLogger("treatyline.progress")
+
+
+def result_spec(table: str, group: str, description: str, *inputs: str) -> dg.AssetSpec:
+    """Declare a table of schema `results`, computed from tables named `schema.table`."""
+    return dg.AssetSpec(
+        ["results", table],
+        deps=[dg.AssetKey(name.split(".")) for name in inputs],
+        description=description,
+        group_name=group,
+        kinds={"python", "duckdb"},
+        partitions_def=QUARTERS,
+    )
+
+
+def write_result(
+    draft: Draft, table: str, frame: pd.DataFrame, metadata: Mapping[str, Any] | None = None
+) -> dg.MaterializeResult[None]:
+    draft.write(f"results.{table}", frame)
+    columns = dg.TableSchema.from_name_type_dict(frame.dtypes.astype(str).to_dict())
+    return dg.MaterializeResult(
+        asset_key=["results", table],
+        metadata={"dagster/row_count": len(frame), "dagster/column_schema": columns}
+        | dict(metadata or {}),
+    )
+
+
+def tally(values: pd.Series) -> dict[str, int]:
+    return {str(value): int(count) for value, count in values.value_counts().items()}
+
+
+@contextmanager
+def refusals_as_failures() -> Iterator[None]:
+    """Hand a refusal's message to Dagster, so that the UI and the command line both show it."""
+    try:
+        yield
+    except Refusal as refusal:
+        raise dg.Failure(str(refusal), allow_retries=False) from None

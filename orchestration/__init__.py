@@ -1,0 +1,1 @@
+"""The job that closes a quarter, and the ways to start it."""

@@ -1,0 +1,78 @@
+"""Close a quarter in this process."""
+
+import logging
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from treatyline.book import revisions
+from treatyline.book.extracts import find_extracts, require_book
+from treatyline.book.settings import read_settings
+from treatyline.errors import Refusal
+from treatyline.orchestration.instance import BOOK_VARIABLE, dagster_home
+from treatyline.quarter import Quarter
+from treatyline.reports.faults import fault_list_path
+
+_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+
+
+@dataclass(frozen=True)
+class Closed:
+    folder: Path
+    unchanged: bool
+
+
+def close_quarter(book: Path, quarter: Quarter) -> Closed:
+    require_book(book)
+    fault_list = fault_list_path(book, quarter)
+    fault_list.unlink(missing_ok=True)
+    # Whatever can be answered without Dagster is answered before its slow import.
+    read_settings(book)
+    provenance = revisions.provenance(book, find_extracts(book, quarter))
+    if current := revisions.current_revision(book, quarter, provenance):
+        return Closed(current, unchanged=True)
+
+    logging.getLogger("treatyline.progress").info("Starting the close of %s", quarter)
+    result = _run_job(book.resolve(), quarter)
+    if not result.success:
+        reasons = list(_failures(result))
+        if fault_list.exists():
+            reasons.append(f"All faults are listed in {fault_list}")
+        raise Refusal("\n".join([*reasons, f"{quarter} was not closed. Nothing was published."]))
+    [published] = result.asset_materializations_for_node("revision")
+    folder = revisions.quarter_folder(book, quarter) / published.metadata["revision"].value
+    return Closed(folder, unchanged=published.metadata["unchanged"].value)
+
+
+def _run_job(book: Path, quarter: Quarter) -> Any:
+    from treatyline.orchestration.definitions import defs  # noqa: I001 (turns telemetry off)
+    from dagster import DagsterInstance
+
+    os.environ[BOOK_VARIABLE] = str(book)
+    with DagsterInstance.from_config(str(dagster_home(book))) as instance:
+        return defs.resolve_job_def("close").execute_in_process(
+            _QUIET,
+            instance=instance,
+            partition_key=str(quarter),
+            raise_on_error=False,
+            tags={"treatyline/started_from": "command line"},
+        )
+
+
+def _failures(result: Any) -> Iterator[str]:
+    """Yield the failed checks, or else the root cause of each failed step."""
+    if failed := [check for check in result.get_asset_check_evaluations() if not check.passed]:
+        yield from (check.description for check in failed)
+        return
+    errors = [getattr(event.event_specific_data, "error", None) for event in result.all_events]
+    causes = {}
+    for error in filter(None, errors):
+        while error.cause:
+            error = error.cause
+        if error.cls_name == "Failure":
+            causes[error.message.partition(": ")[2].strip()] = None
+        else:
+            causes[f"The close stopped on an error:\n{error.to_string()}"] = None
+    yield from causes

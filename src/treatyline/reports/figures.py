@@ -1,0 +1,29 @@
+"""How numbers are shown. A missing figure is never shown as 0."""
+
+import math
+from decimal import Decimal
+
+Figure = float | Decimal | None
+MISSING = "n/a"
+
+
+def amount(value: Figure, places: int = 0) -> str:
+    if value is None or math.isnan(value):
+        return MISSING
+    return f"{value:z,.{places}f}"
+
+
+def percent(value: Figure, places: int = 0) -> str:
+    return MISSING if value is None else f"{amount(100 * value, places)}%"
+
+
+def compact(value: Figure) -> str:
+    """Round to a headline: 12.3m, 1.23bn."""
+    for size, unit, places in ((10**9, "bn", 2), (10**6, "m", 1)):
+        if value is not None and abs(value) >= size:
+            return amount(value / size, places) + unit
+    return amount(value)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

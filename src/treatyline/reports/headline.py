@@ -1,0 +1,46 @@
+"""The few figures that the summary and the report both lead with."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from treatyline.book.database import Connection, records, run
+
+
+@dataclass(frozen=True)
+class Headline:
+    """`treaties` and `fac` are None in a book without them."""
+
+    quarter: str
+    quarter_end: date
+    currency: str
+    treaties: dict[str, Any] | None
+    triangles: int
+    triangles_projected: int
+    fac: dict[str, Any] | None
+    warnings: int
+
+
+def read_headline(connection: Connection) -> Headline:
+    [(quarter, end, currency)] = run(connection, "from raw.close")
+    treaties = records(connection, "from marts.reserve_summary where level = 'book'")
+    [(triangles, projected)] = run(
+        connection, "select count(*), count(reserve) from marts.triangle_totals"
+    )
+    fac = records(
+        connection,
+        """select count(distinct fac_id) as contracts, count(distinct reinsurer_id) as reinsurers,
+            sum(ceded_premium) as ceded_premium
+        from marts.fac_cessions having count(*) > 0""",
+    )
+    [(warnings,)] = run(connection, "select count(*) from marts.checks where verdict = 'warn'")
+    return Headline(
+        quarter,
+        end,
+        currency,
+        next(iter(treaties), None),
+        triangles,
+        projected,
+        next(iter(fac), None),
+        warnings,
+    )

@@ -1,0 +1,117 @@
+"""`report.html`: one file that needs no network and runs no script."""
+
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from treatyline.book.database import Connection, records
+from treatyline.book.settings import Settings
+from treatyline.reports import charts, figures
+from treatyline.reports.headline import read_headline
+
+# In order of how far each can move the reserve.
+CHECK_TITLES = {
+    "missing_table": "Missing tables",
+    "unknown_layer": "Booked on a layer that is not in the treaty table",
+    "replication": "Priced loss not replicated",
+    "generator_map": "No generators found",
+    "layer_reserve": "Layer reserves",
+    "reporting_pattern": "Reporting patterns",
+    "old_rate": "Old exchange rates",
+    "unused_generator": "Unused generators",
+    "advice_before_loss": "Advised before the loss",
+    "ignored_file": "Files not read",
+    "ignored_columns": "Columns not used",
+    "replaced_triangle": "Replaced triangles",
+    "triangle": "Triangles",
+    "fac_placement": "FAC not fully placed",
+    "fac_rate_on_line": "FAC with a high rate on line",
+}
+# Beyond these, the report keeps the largest and points to the workbook.
+_MOST_LAYERS = 3000
+_MOST_WARNINGS_OF_A_KIND = 200
+
+_QUERIES = {
+    "totals": """from marts.reserve_summary
+        order by level, if(level = 'uw_year', 0, reserve) desc, name""",
+    "layers": f"""from (
+            select reserves.*, premium, priced_loss, replication_gap, mapping_status,
+                expected_claims, reported_claims
+            from marts.treaty_reserves as reserves
+            join marts.treaty_reconciliation using (treaty_id, uw_year, layer)
+            order by reserves.outstanding + ibnyr desc nulls first, treaty_id, uw_year, layer
+            limit {_MOST_LAYERS})
+        order by treaty_id, uw_year desc, layer""",
+    "largest": """from marts.treaty_reserves
+        join marts.layer_severity using (treaty_id, uw_year, layer)
+        where ibnyr > 0 order by ibnyr desc, treaty_id, uw_year, layer limit 10""",
+    "matches": """select match_status, mapping_status, count(*) as layers,
+            count(*) filter (where replication_gap is not null and reason is null) as replicated,
+            sum(premium) as premium, sum(paid + outstanding) as incurred
+        from marts.treaty_reconciliation group by all order by layers desc, 1, 2""",
+    "run_off": """select years_ahead, sum(cast(ibnyr as decimal(38, 4))) as ibnyr
+        from marts.ibnyr_run_off group by all order by years_ahead""",
+    "patterns": "from marts.reporting_patterns order by lob, age_months",
+    "triangles": "from marts.triangle_totals order by segment, measure",
+    "origins": "from marts.triangle_origins",
+    "factors": "from marts.triangle_factors",
+    "fac": """select reinsurer_id, reinsurer_group, rating, count(*) as contracts,
+            count(*) filter (where in_force) as in_force, sum(ceded_premium) as ceded_premium
+        from marts.fac_cessions group by all order by ceded_premium desc, reinsurer_id""",
+    "warnings": "from marts.checks where verdict = 'warn' order by name, subject",
+    "verdicts": "select verdict, count(*) as checks from marts.checks group by all",
+    "files": "from marts.input_files order by input_table, source_file",
+    "set_aside": """select input_table, reason, count(*) as row_count
+        from marts.set_aside_rows group by all order by input_table, reason""",
+}
+
+
+def write_report(
+    connection: Connection,
+    path: Path,
+    revision: int,
+    settings: Settings,
+    provenance: dict[str, Any],
+) -> None:
+    rows = {name: records(connection, query) for name, query in _QUERIES.items()}
+    warnings = _grouped(rows["warnings"], "name")
+    environment = Environment(
+        loader=PackageLoader("treatyline.reports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    for figure in (figures.amount, figures.percent, figures.compact, figures.counted):
+        environment.filters[figure.__name__] = figure
+    page = environment.get_template("report.html").render(
+        rows,
+        close=read_headline(connection),
+        revision=revision,
+        settings=settings,
+        provenance=provenance,
+        charts=charts,
+        totals=_grouped(rows["totals"], "level"),
+        layers=_grouped(rows["layers"], "treaty_id"),
+        layers_shown=len(rows["layers"]),
+        origins=_grouped(rows["origins"], "segment", "measure"),
+        factors=_grouped(rows["factors"], "segment", "measure"),
+        verdicts={row["verdict"]: row["checks"] for row in rows["verdicts"]},
+        warnings={
+            CHECK_TITLES.get(name, name): warnings[name]
+            for name in dict.fromkeys([*CHECK_TITLES, *warnings])
+            if name in warnings
+        },
+        most_warnings=_MOST_WARNINGS_OF_A_KIND,
+    )
+    path.write_text(page, encoding="utf-8")
+
+
+def _grouped(rows: list[dict[str, Any]], *columns: str) -> dict[Any, list[dict[str, Any]]]:
+    groups: dict[Any, list[dict[str, Any]]] = defaultdict(list)
+    for row in rows:
+        key = tuple(row[column] for column in columns)
+        groups[key if len(key) > 1 else key[0]].append(row)
+    return groups

@@ -1,0 +1,41 @@
+"""What the command line says when a close ends."""
+
+from pathlib import Path
+
+from treatyline.book import revisions
+from treatyline.book.database import connect
+from treatyline.reports.figures import amount, counted
+from treatyline.reports.headline import read_headline
+from treatyline.reports.text import aligned
+
+_AMOUNTS = {
+    "premium": "Premium",
+    "paid": "Paid",
+    "outstanding": "Outstanding",
+    "ibnyr": "IBNYR",
+    "ultimate": "Ultimate",
+    "unexpired_loss": "Unexpired loss",
+}
+
+
+def summarise(folder: Path, unchanged: bool) -> str:
+    report = f"Report: {folder / revisions.REPORT}"
+    if unchanged:
+        quarter = folder.parent.name
+        return f"Nothing has changed since {quarter} {folder.name}: no new revision.\n{report}"
+
+    with connect(folder / revisions.DATABASE, read_only=True) as connection:
+        close = read_headline(connection)
+    lines = [f"Closed {close.quarter} as {folder.name}."]
+    if book := close.treaties:
+        lines += ["", f"{counted(book['layers'], 'treaty layer')}, in {close.currency}:"]
+        lines.append(aligned([[f"  {label}", amount(book[k])] for k, label in _AMOUNTS.items()]))
+        if missing := book["layers_without_ibnyr"]:
+            lines.append(f"  The totals have no IBNYR for {counted(missing, 'layer')}.")
+        lines.append("")
+    if close.triangles:
+        lines.append(f"Triangles: {close.triangles_projected} of {close.triangles} projected.")
+    if close.fac:
+        contracts, premium = close.fac["contracts"], amount(close.fac["ceded_premium"])
+        lines.append(f"FAC: {counted(contracts, 'contract')}, {close.currency} {premium} ceded.")
+    return "\n".join([*lines, f"Breaks and warnings: {close.warnings:,}.", report])

@@ -1,0 +1,49 @@
+"""Tables as CSV, and as text for a terminal."""
+
+import csv
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any, TextIO
+
+import pandas as pd
+
+from treatyline.reports.figures import amount
+
+
+def write_csv(stream: TextIO, header: Iterable[str], rows: Iterable[Sequence[Any]]) -> None:
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(header)
+    writer.writerows([_inert(cell) for cell in row] for row in rows)
+
+
+def print_csv(frame: pd.DataFrame) -> None:
+    write_csv(sys.stdout, frame.columns, frame.itertuples(index=False))
+
+
+def print_triangle_totals(totals: pd.DataFrame) -> None:
+    """Print a few triangles side by side, a figure to a line, with any reasons beneath."""
+    figures = totals.drop(columns=["segment", "reason"])
+    for start in range(0, len(totals), 4):
+        block = slice(start, start + 4)
+        rows = [["segment", *totals["segment"][block]]]
+        for name, values in figures.iloc[block].items():
+            rows.append([name, *(v if isinstance(v, str) else amount(v, 2) for v in values)])
+        print(aligned(rows), end="\n\n")
+        for total in totals.iloc[block].dropna(subset="reason").itertuples():
+            print(f"{total.segment} {total.measure}: {total.reason}.", end="\n\n")
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> str:
+    """Set the first column to the left and the others to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join([label.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])
+        for label, *cells in rows
+    )
+
+
+def _inert(cell: Any) -> Any:
+    """A spreadsheet runs a CSV cell that starts like a formula, unless an apostrophe leads."""
+    if isinstance(cell, str):
+        return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+    return "" if pd.isna(cell) else cell

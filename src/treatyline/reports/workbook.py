@@ -1,0 +1,90 @@
+"""The marts as a workbook, one formatted sheet each."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+
+from treatyline.book.database import Connection, run
+from treatyline.reports.headline import read_headline
+
+_SHEET_ROWS = 1_048_575
+_FIRST = (
+    "reserve_summary",
+    "treaty_reserves",
+    "treaty_reconciliation",
+    "triangle_totals",
+    "checks",
+)
+_PERCENTAGES = ("share", "gap", "probability")
+_RATIOS = ("rate", "factor", "to_ultimate", "sigma", "_claims")
+
+
+def write_workbook(connection: Connection, path: Path) -> list[str]:
+    """Write the workbook and return the names of its data sheets."""
+    query = "select table_name from duckdb_tables() where schema_name = 'marts'"
+    marts = [name for (name,) in run(connection, query)]
+    marts.sort(key=lambda name: (_FIRST.index(name) if name in _FIRST else len(_FIRST), name))
+    options = {
+        "constant_memory": True,
+        # A cedant named =1+1 or http://x is text.
+        "strings_to_formulas": False,
+        "strings_to_urls": False,
+        "default_date_format": "yyyy-mm-dd",
+    }
+    sheets: dict[str, int] = {}
+    with xlsxwriter.Workbook(path, options) as book:
+        contents = book.add_worksheet("contents")
+        for mart in marts:
+            cursor, part = connection.execute(f"from marts.{mart}"), 1
+            columns = [(name, str(kind)) for name, kind, *_ in cursor.description]
+            while rows := cursor.fetchmany(_SHEET_ROWS):
+                name = mart if part == 1 else f"{mart}_{part}"
+                _write_sheet(book, name, columns, rows)
+                sheets[name], part = len(rows), part + 1
+        _write_contents(book, contents, connection, sheets)
+    return list(sheets)
+
+
+def _write_sheet(
+    book: Any, name: str, columns: Sequence[tuple[str, str]], rows: Sequence[Sequence[Any]]
+) -> None:
+    sheet = book.add_worksheet(name)
+    for index, (column, kind) in enumerate(columns):
+        number_format = _number_format(column, kind)
+        sample = max(len(str(row[index] or "")) for row in rows[:500]) if kind == "VARCHAR" else 0
+        width = min(max(len(column) + 4, sample + 2, 17 if "#" in number_format else 11), 100)
+        sheet.set_column(index, index, width, book.add_format({"num_format": number_format}))
+    sheet.write_row(0, 0, [column for column, _ in columns], _heading(book))
+    # write() would still take {=...} for an array formula.
+    sheet.add_write_handler(str, type(sheet).write_string)
+    for number, row in enumerate(rows, start=1):
+        sheet.write_row(number, 0, row)
+    sheet.freeze_panes(1, 1)
+    sheet.autofilter(0, 0, len(rows), len(columns) - 1)
+
+
+def _number_format(column: str, kind: str) -> str:
+    if kind != "DOUBLE" and not kind.startswith("DECIMAL"):
+        return "General"
+    if column.endswith(_PERCENTAGES):
+        return "0.00%"
+    return "0.0000" if column.endswith(_RATIOS) else "#,##0.00"
+
+
+def _write_contents(book: Any, sheet: Any, connection: Connection, sheets: dict[str, int]) -> None:
+    close = read_headline(connection)
+    sheet.set_column(0, 0, 28)
+    sheet.set_column(1, 1, 12, book.add_format({"num_format": "#,##0"}))
+    sheet.write(0, 0, f"Close of {close.quarter}", book.add_format({"bold": True, "font_size": 14}))
+    sheet.write(1, 0, f"Amounts are in {close.currency}, at our share, as of {close.quarter_end}.")
+    sheet.write(2, 0, "An empty cell is a figure that could not be computed: see the row's reason.")
+    sheet.write_row(4, 0, ["sheet", "rows"], _heading(book))
+    for number, (name, rows) in enumerate(sheets.items(), start=5):
+        sheet.write_url(number, 0, f"internal:'{name}'!A1", string=name)
+        sheet.write(number, 1, rows)
+
+
+def _heading(book: Any) -> Any:
+    return book.add_format({"bold": True, "font_color": "white", "bg_color": "#17324d"})
