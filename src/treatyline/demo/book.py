@@ -1,0 +1,93 @@
+"""Write the synthetic book, with the truth that it was simulated from."""
+
+import io
+from collections import defaultdict
+from pathlib import Path
+
+from treatyline.book.extracts import EXTRACTS
+from treatyline.book.settings import SETTINGS_FILE
+from treatyline.demo import side_tables
+from treatyline.demo.breaks import plant_breaks
+from treatyline.demo.claims import advice_rows, simulate_losses, true_layer_rows
+from treatyline.demo.market import SEED, YEARS, programmes
+from treatyline.demo.pricing import Row, TreatyYear
+from treatyline.errors import WrongCall
+from treatyline.reports.text import write_csv
+
+QUARTER = "2025Q4"
+_SETTINGS = f"""\
+# A synthetic book. No company, treaty or claim in it is real.
+name = "Synthetic demo book"
+currency = "EUR"
+seed = {SEED}
+"""
+_TRUTH = """\
+# The truth behind this synthetic book
+
+A close never reads this folder. Amounts are in the treaty's currency.
+
+- `losses.csv`: every loss above its generator's threshold, reported or not, with its final cost
+  from the ground up.
+- `layers.csv`: each layer's final cost at our share, split by whether its losses were advised,
+  late or yet to occur at the end of 2025. `pricing_error` is the true frequency over pricing's.
+- `breaks.csv`: the faults planted in the extracts, and the check that should find each.
+"""
+
+
+def write_demo(folder: Path, scale: int = 1) -> None:
+    """Write the book. A file that is already there with other content is never replaced."""
+    extracts, truth = _simulate(scale)
+    files = {SETTINGS_FILE: _SETTINGS, "truth/README.md": _TRUTH}
+    files |= {f"{EXTRACTS}/{name}.csv": _csv(rows) for name, rows in extracts.items()}
+    files |= {f"truth/{name}.csv": _csv(rows) for name, rows in truth.items()}
+    for name, text in files.items():
+        if (folder / name).exists() and (folder / name).read_bytes() != text.encode():
+            raise WrongCall(
+                f"{folder / name} is not this demo's, and would be lost. Give a new folder, or "
+                f"close this one as it is: treatyline close {folder} {QUARTER}"
+            )
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(text.encode())
+
+
+def _simulate(scale: int) -> tuple[dict[str, list[Row]], dict[str, list[Row]]]:
+    extracts: dict[str, list[Row]] = defaultdict(list)
+    truth: dict[str, list[Row]] = defaultdict(list)
+    for programme in programmes(scale):
+        for treaty in (TreatyYear(programme, year) for year in YEARS):
+            losses = simulate_losses(treaty)
+            extracts["treaties"] += treaty.treaty_rows()
+            extracts["generators"] += treaty.generator_rows
+            extracts["generator_map"] += treaty.map_rows()
+            extracts["premiums"] += treaty.premium_rows()
+            extracts["claims"] += advice_rows(treaty, losses)
+            truth["layers"] += true_layer_rows(treaty, losses)
+            truth["losses"] += [
+                {
+                    "claim_id": loss.claim_id,
+                    "treaty_id": programme.treaty_id,
+                    "uw_year": treaty.year,
+                    "occurrence_date": loss.occurred,
+                    "first_known": loss.advised,
+                    "settled": loss.estimates[-1].on,
+                    "cost": loss.cost,
+                }
+                for loss in losses
+            ]
+    extracts["fx_rates"] += side_tables.rate_rows()
+    extracts["patterns"] += side_tables.pattern_rows()
+    extracts["triangles"] += side_tables.triangle_rows()
+    extracts["reinsurers"] += side_tables.reinsurer_rows()
+    extracts["fac"] += side_tables.fac_rows(scale)
+    truth["breaks"] += plant_breaks(extracts)
+    return extracts, truth
+
+
+def _csv(rows: list[Row]) -> str:
+    def plain(cell: object) -> object:
+        return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
+
+    text = io.StringIO()
+    write_csv(text, rows[0], ([plain(cell) for cell in row.values()] for row in rows))
+    return text.getvalue()

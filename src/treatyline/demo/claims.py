@@ -1,0 +1,141 @@
+"""The losses that truly happen to a treaty year, and the advices that reach the reinsurer."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+from scipy import stats
+
+from treatyline.actuarial.losses.contracts import Layer
+from treatyline.demo.market import CLOSE_DATE, EXTRACT_DATE, Line, stream
+from treatyline.demo.pricing import Row, TreatyYear
+
+_DAYS_A_MONTH = 365.25 / 12
+# Cedants give notice of a claim that comes this close to the first retention.
+_NOTICE_FROM = 0.75
+
+
+@dataclass(frozen=True)
+class Estimate:
+    on: date
+    status: str
+    ground_up: float
+    paid_share: float
+
+
+@dataclass(frozen=True)
+class Loss:
+    claim_id: str
+    occurred: date
+    cost: float
+    estimates: tuple[Estimate, ...]
+
+    @property
+    def advised(self) -> date:
+        return self.estimates[0].on
+
+
+def simulate_losses(treaty: TreatyYear) -> list[Loss]:
+    """Return the year's losses in the order in which they become known."""
+    programme, losses = treaty.programme, []
+    for row, generator in zip(treaty.generator_rows, treaty.generators, strict=True):
+        random, size = stream("losses", generator.name, treaty.year), generator.frequency.size
+        risk = random.gamma(size, 1 / size) if math.isfinite(size) else 1.0
+        count = random.poisson(generator.frequency.mean * programme.pricing_error * risk)
+        for number, cost in enumerate(_costs(row, random, count), start=1):
+            days = random.uniform(0, 365, 1 + programme.cover.risks_attaching).sum()
+            occurred = treaty.inception + timedelta(int(days))
+            estimates = tuple(_estimates(programme.line, random, occurred, cost))
+            losses.append(
+                Loss(f"{generator.name}{treaty.year}-{number:02}", occurred, cost, estimates)
+            )
+    return sorted(losses, key=lambda loss: (loss.advised, loss.claim_id))
+
+
+def _costs(generator: Row, random: np.random.Generator, count: int) -> list[float]:
+    # Drawn with SciPy's laws, so that the truth does not lean on the code it is there to test.
+    law, threshold = generator["severity"], generator["threshold"]
+    if law == "pareto":
+        costs = stats.pareto.rvs(generator["shape"], 0, threshold, count, random_state=random)
+    else:
+        family = {"gpd": stats.genpareto, "lognormal": stats.lognorm, "weibull": stats.weibull_min}
+        arguments = generator["shape"], threshold, generator["scale"], count
+        costs = family[law].rvs(*arguments, random_state=random)
+    return [round(float(cost), 2) for cost in costs]
+
+
+def _estimates(
+    line: Line, random: np.random.Generator, occurred: date, cost: float
+) -> Iterator[Estimate]:
+    """Yield about one estimate a year, closing in on the cost until the claim is settled."""
+    shape, months = line.delay
+    day = occurred + timedelta(round(months * _DAYS_A_MONTH * random.weibull(shape)))
+    steps = 1 + random.poisson(line.settlement_years - 1)
+    error = random.normal(-(line.estimate_error**2) / 2, line.estimate_error)
+    for step in range(steps):
+        ground_up = round(cost * math.exp(error * (1 - step / steps)), -3)
+        paid_share = 0.7 * ((step + 0.4) / steps) ** 2
+        yield Estimate(day, "revised" if step else "initial", ground_up, paid_share)
+        day += timedelta(int(random.integers(240, 490)))
+    yield Estimate(day, "settled", cost, 1.0)
+
+
+def advice_rows(treaty: TreatyYear, losses: list[Loss]) -> Iterator[Row]:
+    """Advise a layer of a claim whenever the claim's estimate, or the layer's part, changes."""
+    days = sorted({e.on for loss in losses for e in loss.estimates if e.on <= EXTRACT_DATE})
+    for number, layer in treaty.layers.items():
+        notice = layer.retention * (_NOTICE_FROM if number == 1 else 1)
+        last: dict[str, tuple[Estimate, float, float]] = {}
+        for day in days:
+            known = {
+                loss: [e for e in loss.estimates if e.on <= day][-1]
+                for loss in losses
+                if loss.advised <= day
+            }
+            parts = _recoveries(layer, [estimate.ground_up for estimate in known.values()])
+            for (loss, estimate), part in zip(known.items(), parts, strict=True):
+                incurred, before = round(part * treaty.programme.share, 2), last.get(loss.claim_id)
+                if before[:2] == (estimate, incurred) if before else estimate.ground_up <= notice:
+                    continue
+                paid = round(max(incurred * estimate.paid_share, before[2] if before else 0), 2)
+                paid = min(paid, incurred)
+                last[loss.claim_id] = estimate, incurred, paid
+                status = "revised" if before and estimate.status == "initial" else estimate.status
+                yield (
+                    {"claim_id": loss.claim_id}
+                    | treaty.key(number)
+                    | {
+                        "occurrence_date": loss.occurred,
+                        "advice_date": day,
+                        "status": status if before or status == "settled" else "initial",
+                        "currency": treaty.programme.currency,
+                        "fgu": estimate.ground_up,
+                        "paid": paid,
+                        "outstanding": round(incurred - paid, 2),
+                    }
+                )
+
+
+def true_layer_rows(treaty: TreatyYear, losses: list[Loss]) -> Iterator[Row]:
+    """Split each layer's final cost, at our share, by where its losses stood at the close."""
+    known = [loss.cost for loss in losses if loss.advised <= CLOSE_DATE]
+    occurred = [loss.cost for loss in losses if loss.occurred <= CLOSE_DATE]
+    for number, layer in treaty.layers.items():
+        reported, earned, whole = (
+            treaty.programme.share * sum(_recoveries(layer, costs))
+            for costs in (known, occurred, [loss.cost for loss in losses])
+        )
+        yield treaty.key(number) | {
+            "currency": treaty.programme.currency,
+            "pricing_error": round(treaty.programme.pricing_error, 4),
+            "reported_cost": round(reported, 2),
+            "late_cost": round(earned - reported, 2),
+            "unexpired_cost": round(whole - earned, 2),
+        }
+
+
+def _recoveries(layer: Layer, ground_up: list[float]) -> list[float]:
+    """Share the year's recovery among its claims: the first to be advised erode the terms."""
+    return np.diff(layer.per_year(np.cumsum(layer.per_claim(ground_up))), prepend=0).tolist()

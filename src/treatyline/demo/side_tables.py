@@ -1,0 +1,80 @@
+"""The rest of the synthetic book: rates, patterns, a direct line's triangles, and FAC."""
+
+import math
+from collections.abc import Iterator
+from datetime import date, timedelta
+
+from scipy import stats
+
+from treatyline.actuarial.treaty.emergence import Cover
+from treatyline.demo.market import CLOSE_DATE, LINES, RATES, YEARS, rounded, stream
+from treatyline.demo.pricing import Row
+from treatyline.quarter import Quarter
+
+_REINSURERS = [f"RE-{number:02}" for number in range(1, 13)]
+
+
+def rate_rows() -> Iterator[Row]:
+    """Quarter-end rates that wander round a long-run level."""
+    for currency, level in RATES.items():
+        random, drift = stream("rate", currency), 0.0
+        for year in YEARS if currency != "EUR" else ():
+            for number in range(1, 5):
+                drift = 0.9 * drift + random.normal(0, 0.025)
+                rate = round(level * math.exp(drift), 4)
+                yield {"currency": currency, "date": Quarter(year, number).end, "rate": rate}
+
+
+def pattern_rows() -> Iterator[Row]:
+    for line in LINES:
+        delay = stats.weibull_min(line.delay[0], scale=line.delay[1])
+        age, share = 0, 0.0
+        while line.has_pattern and share < 1:
+            age += 3 if age < 24 else 12
+            share = round(Cover().reported_share(age, delay.cdf), 4)
+            share = 1.0 if share > 0.998 else share
+            yield {"lob": line.name, "kind": "reporting", "age_months": age, "share": share}
+
+
+def triangle_rows() -> Iterator[Row]:
+    """A direct line that is kept only as triangles."""
+    for origin in YEARS[-10:]:
+        random = stream("triangle", origin)
+        premium = rounded(24e6 * 1.04 ** (origin - YEARS[-10]))
+        ultimate, paid = premium * random.lognormal(math.log(0.7), 0.12), 0.0
+        for age in range(1, CLOSE_DATE.year - origin + 2):
+            expected = math.exp(-(age - 1) / 2) - math.exp(-age / 2)
+            paid += ultimate * expected * random.gamma(40, 1 / 40)
+            case = ultimate * math.exp(-age / 2) * random.uniform(0.55, 0.8)
+            cell = {"segment": "aviation direct", "origin": origin, "development": 12 * age}
+            for measure, value in (("paid", paid), ("incurred", paid + case)):
+                yield cell | {"measure": measure, "value": round(value), "premium": premium}
+
+
+def reinsurer_rows() -> Iterator[Row]:
+    for number, reinsurer in enumerate(_REINSURERS):
+        rating = ("AA", "A", "A", "BBB")[number % 4]
+        yield {"reinsurer_id": reinsurer, "group": f"Group {number // 2 + 1}", "rating": rating}
+
+
+def fac_rows(scale: int) -> Iterator[Row]:
+    for number in range(1, 300 * scale + 1):
+        random = stream("fac", number)
+        inception = date(2024, 7, 1) + timedelta(int(random.integers(0, 549)))
+        premium, excess = rounded(random.lognormal(10.5, 1.1)), random.random() < 0.6
+        contract = {
+            "fac_id": f"FAC-{number:05}",
+            "entity": f"Entity {random.integers(1, 5)}",
+            "lob": LINES[random.integers(1, len(LINES))].name,
+            "type": "xl" if excess else "quota_share",
+            "currency": str(random.choice(list(RATES), p=[0.6, 0.15, 0.2, 0.05])),
+            "premium": premium,
+            "inception": inception,
+            "expiry": inception + timedelta(364),
+            "limit": rounded(premium / random.uniform(0.005, 0.08), 2) if excess else None,
+            "ceded_share": None if excess else float(random.choice([0.3, 0.5, 0.7])),
+        }
+        shares = ((1.0,), (0.6, 0.4), (0.5, 0.3, 0.2))[random.integers(3)]
+        panel = random.choice(_REINSURERS, len(shares), replace=False)
+        for reinsurer, share in zip(panel, shares, strict=True):
+            yield contract | {"reinsurer_id": str(reinsurer), "share": share}
