@@ -46,6 +46,19 @@ warnings (name, subject, detail) as (
 
     union all
     select
+        'unknown_link',
+        concat(treaty_id, ' ', uw_year, ' layer ' || layer),
+        'The map links generator ' || generator_id || ' to it, but it is not in treaties.'
+    from {{ ref('stg_generator_map') }} as map
+    where uw_year <= year({{ quarter_end() }}) and not exists (
+        from {{ ref('stg_treaties') }} as treaties
+        where treaties.treaty_id = map.treaty_id
+            and treaties.uw_year = map.uw_year
+            and treaties.layer = coalesce(map.layer, treaties.layer)
+    )
+
+    union all
+    select
         'replaced_triangle',
         segment || ' ' || measure,
         'The supplied triangle is used in place of the one built from the claims.'

@@ -20,6 +20,7 @@ CHECK_TITLES = {
     "layer_reserve": "Layer reserves",
     "reporting_pattern": "Reporting patterns",
     "old_rate": "Old exchange rates",
+    "unknown_link": "Generators linked to a layer that is not in the treaty table",
     "unused_generator": "Unused generators",
     "advice_before_loss": "Advised before the loss",
     "ignored_file": "Files not read",

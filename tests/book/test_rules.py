@@ -1,0 +1,151 @@
+"""Every rule is broken by a planted row, and both Great Expectations and plain SQL must find it."""
+
+import csv
+
+import pytest
+
+from tests.support import SMALL_BOOK, write_book
+from treatyline.book import schema
+from treatyline.book.database import connect
+from treatyline.book.extracts import find_extracts
+from treatyline.book.intake import load_extracts
+from treatyline.book.rules import find_broken, locate_faults, schema_rules
+from treatyline.book.table_rules import rules_for
+from treatyline.expectations.suites import validate_tables
+from treatyline.quarter import Quarter
+
+YEAR = {"inception": "2024-01-01", "expiry": "2024-12-31"}
+# A sound row for each table. {n} makes each planted row a key, line or contract of its own.
+SOUND = {
+    "treaties": {"treaty_id": "T{n}", "uw_year": 2024, "layer": 1, "cedant": "C", "lob": "l", "type": "xl", "currency": "EUR", **YEAR, "retention": 5, "limit": 5},
+    "premiums": {"treaty_id": "T{n}", "uw_year": 2024, "layer": 1, "booking_date": "2024-02-01", "currency": "EUR", "amount": 1},
+    "claims": {"claim_id": "C{n}", "treaty_id": "T", "uw_year": 2024, "layer": 1, "occurrence_date": "2024-02-01", "advice_date": "2024-03-01", "status": "initial", "currency": "EUR", "paid": 0, "outstanding": 1},
+    "generators": {"generator_id": "G{n}", "uw_year": 2024, "cedant": "C", "lob": "l", "currency": "EUR", "threshold": 2},
+    "generator_map": {"generator_id": "G0", "uw_year": 2024, "treaty_id": "T{n}"},
+    "patterns": {"lob": "l{n}", "kind": "reporting", "age_months": 12, "share": 1},
+    "fx_rates": {"currency": "GBP", "date": "{day}", "rate": 1.2},
+    "triangles": {"segment": "s{n}", "origin": 2024, "development": 12, "value": 1},
+    "fac": {"fac_id": "F{n}", "entity": "E", "lob": "l", "type": "quota_share", "currency": "EUR", "premium": 1, **YEAR, "reinsurer_id": "R0", "share": 0.5},
+    "reinsurers": {"reinsurer_id": "R{n}"},
+}  # fmt: skip
+NO_RATE = ("currency", "no exchange rate", {"currency": "JPY"})
+BACKWARDS = ("expiry", "before the inception", {"expiry": "2023-12-31"})
+FAC_TERMS = {"entity": "X", "lob": "x", "type": "xl", "currency": "GBP", "premium": 2, "inception": "2024-01-02", "expiry": "2025-01-01", "limit": 7, "ceded_share": 0.5}  # fmt: skip
+# The column blamed, words of the problem, then the rows to plant. The last row is at fault.
+PLANTS = {
+    "treaties": [
+        BACKWARDS,
+        NO_RATE,
+        ("retention", "empty on an xl", {"retention": ""}),
+        ("reinstatements", "no limit to reinstate", {"limit": "", "reinstatements": 1}),
+        ("reinstatement_rates", "does not match", {"reinstatements": 3, "reinstatement_rates": "1;1"}),
+    ],
+    "premiums": [NO_RATE],
+    "claims": [NO_RATE],
+    "generators": [
+        NO_RATE,
+        ("frequency_variance", "below the mean", {"frequency_mean": 4, "frequency_variance": 2}),
+        ("shape", "not positive", {"severity": "weibull", "shape": 0}),
+        ("threshold", "cannot start", {"severity": "pareto", "threshold": 0}),
+        ("scale", "cannot apply", {"severity": "pareto", "scale": 9}),
+        ("cap", "cannot apply", {"severity": "gpd", "cap": 9}),
+        ("cap", "not above the threshold", {"severity": "pareto", "cap": 2}),
+    ],
+    "generator_map": [("generator_id", "not in generators", {"uw_year": 2023})],
+    "patterns": [
+        ("share", "below the share", {}, {"age_months": 36}, {"age_months": 24, "share": 0.9}),
+        ("share", "short of 1", {"share": 0.98}),
+        ("share", "not 0 at age 0", {}, {"age_months": 0, "share": 0.2}),
+    ],
+    "fx_rates": [("rate", "not 1", {"currency": "EUR"})],
+    "triangles": [
+        ("origin", "same length", {}, {"origin": 2023}, {"origin": "2022Q2"}),
+        ("development", "count periods", {"origin": 2022, "development": 3}, {"origin": 2023, "development": 2}, {"development": 1}),
+    ],
+    "fac": [
+        BACKWARDS,
+        NO_RATE,
+        ("limit", "empty on an xl", {"type": "xl"}),
+        ("share", "above 100%", {"reinsurer_id": "R1"}, {"share": 0.51}),
+        ("reinsurer_id", "not in reinsurers", {"reinsurer_id": "nobody"}),
+        *((name, "differs", {"reinsurer_id": "R1", "limit": 6}, {"limit": 6, name: value}) for name, value in FAC_TERMS.items()),
+    ],
+}  # fmt: skip
+UNREADABLE = {
+    schema.INTEGER: ["1.5", "x"],
+    schema.NUMBER: ["nan", "inf", "1,5", "40%", "1_0"],
+    schema.MONEY: ["1,234", "1e40"],
+    schema.DATE: ["2025-02-30", "03/04/2025", "25-01-01"],
+    schema.CURRENCY: ["EURO"],
+    schema.RATES: ["1/1"],
+    schema.PERIOD: ["2024Q5"],
+}
+
+
+def plants_for(table):
+    for column in table.columns:
+        name = column.name
+        for text in UNREADABLE.get(column.kind, []):
+            yield name, f"is not a {column.kind.name}", {name: text}
+        if column.required and len(SOUND[table.name]) > 1:
+            yield name, "is empty", {name: ""}
+        if column.codes:
+            yield name, "not a known code", {name: "other"}
+        bounds = ((column.above, 0), (column.least, -1), (column.most, 1))
+        for value in (bound + step for bound, step in bounds if bound is not None):
+            yield name, "out of range", {name: value}
+    if table.key:
+        yield table.key[0], "more than one row", {}, {}
+    if table is schema.REINSURERS:
+        yield "reinsurer_id", "is empty", {"reinsurer_id": "", "rating": "A"}
+    yield from PLANTS.get(table.name, [])
+
+
+def validate(book):
+    connection, quarter = connect(), Quarter(2025, 4)
+    load_extracts(connection, book, find_extracts(book, quarter), quarter, "EUR")
+    return connection, validate_tables(connection)
+
+
+@pytest.fixture(scope="module")
+def planted(tmp_path_factory):
+    book, expected = write_book(tmp_path_factory.mktemp("rules")), {}
+    for name, table in schema.TABLES.items():
+        rows, expected[name] = [], []
+        for n, (column, words, *changes) in enumerate(
+            [(None, None, {})] * 2 + [*plants_for(table)]
+        ):
+            day = f"{2000 + n}-01-01"
+            sound = {k: str(v).format(n=n, day=day) for k, v in SOUND[name].items()}
+            rows += [sound | change for change in changes]
+            if column:
+                expected[name].append((len(rows) + 1, column, words))
+        with (book / "extracts" / f"{name}.csv").open("w", newline="") as file:
+            writer = csv.DictWriter(file, [column.name for column in table.columns])
+            writer.writeheader()
+            writer.writerows(rows)
+    return *validate(book), expected
+
+
+@pytest.mark.parametrize("name", schema.TABLES)
+def test_each_planted_row_is_found_in_its_cell(planted, name):
+    _, outcomes, expected = planted
+    found = {(fault.row, fault.column): fault for fault in outcomes[name].faults}
+    assert [plant for plant in expected[name] if plant[2] not in str(found.get(plant[:2]))] == []
+    assert {fault.file for fault in found.values()} == {f"extracts/{name}.csv"}
+    assert min(row for row, _ in found) > 3, "the two sound rows are blamed"
+
+
+@pytest.mark.parametrize("table", schema.TABLES.values(), ids=schema.TABLES)
+def test_no_rule_goes_unproved_and_sql_agrees(planted, table):
+    connection, outcomes, _ = planted
+    faults, rules = outcomes[table.name].faults, rules_for(table)
+    assert {(f.column, f.problem) for f in faults} == {(r.column, r.problem) for r in rules}
+    assert locate_faults(connection, table, find_broken(connection, table, rules)) == faults
+    assert len(rules) == len(list(schema_rules(table))) + len(PLANTS.get(table.name, []))
+
+
+def test_a_sound_book_has_no_fault():
+    _, outcomes = validate(SMALL_BOOK)
+    assert [fault for outcome in outcomes.values() for fault in outcome.faults] == []
+    assert outcomes["claims"].rows == 16

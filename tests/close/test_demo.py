@@ -1,0 +1,80 @@
+import math
+
+import pytest
+from scipy import stats
+
+from tests.support import read_csv, treatyline
+from treatyline.actuarial.treaty.emergence import Cover
+from treatyline.demo.market import LINES
+
+
+def test_the_book_has_the_promised_shape(demo):
+    [shape] = demo.rows(
+        """select count(distinct cedant) as cedants, count(distinct treaty_id) as treaties,
+            count(distinct uw_year) as years, max(layer) as layers, count(distinct lob) as lines,
+            count(distinct currency) as currencies
+        from staging.stg_treaties"""
+    )
+    assert list(shape.values()) == [18, 50, 15, 3, 4, 4]
+    for line in demo.rows("from marts.reserve_summary where level = 'lob' and ibnyr > 0"):
+        assert 0.55 < (line["ultimate"] + line["unexpired_loss"]) / float(line["premium"]) < 0.85
+
+
+def test_the_planted_breaks_are_found_and_no_others(demo):
+    planted = {(row["check"], row["subject"]) for row in read_csv(demo.book / "truth/breaks.csv")}
+    assert {key for key in demo.warnings() if key[0] != "triangle"} == planted
+
+
+def test_the_ibnyr_is_near_the_true_late_cost(demo):
+    rates = {r["currency"]: r["rate"] for r in demo.rows("from intermediate.int_closing_rates")}
+    layers, truth = demo.layers(), read_csv(demo.book / "truth/layers.csv")
+    late = sum(float(row["late_cost"]) * rates[row["currency"]] for row in truth)
+    # Layers of one treaty move together, so their deviations are added before squaring.
+    spreads = {}
+    for (treaty, year, _), layer in layers.items():
+        spreads[treaty, year] = spreads.get((treaty, year), 0) + (layer["ibnyr_sd"] or 0)
+    error = math.hypot(*spreads.values())
+    assert error < 0.15 * late
+    assert sum(layer["ibnyr"] or 0 for layer in layers.values()) == pytest.approx(
+        late, abs=2 * error
+    )
+
+
+@pytest.mark.parametrize(
+    "line", [line for line in LINES if not line.has_pattern], ids=lambda x: x.name
+)
+def test_a_fitted_pattern_recovers_the_true_delay(demo, line):
+    delay = stats.weibull_min(line.delay[0], scale=line.delay[1])
+    points = demo.rows(f"from marts.reporting_patterns where lob = '{line.name}'")
+    assert {point["source"] for point in points} == {"fitted"}
+    truth = [Cover().reported_share(point["age_months"], delay.cdf) for point in points]
+    # Claims that grow into a layer are reported to it a little after their first advice.
+    assert [point["share"] for point in points] == pytest.approx(truth, abs=0.07)
+
+
+def test_the_demo_is_repeatable_and_never_overwrites_a_users_file(demo, tmp_path):
+    assert "Nothing has changed" in treatyline("demo", demo.book).stdout
+    (tmp_path / "book.toml").write_text("mine")
+    output = treatyline("demo", tmp_path, "--no-close")
+    assert (output.returncode, (tmp_path / "book.toml").read_text()) == (2, "mine")
+    assert not (tmp_path / "extracts").exists()
+
+
+def test_the_report_works_offline(demo, page):
+    problems = []
+    page.on("console", lambda message: problems.append(message.text))
+    page.goto((demo.folder / "report.html").as_uri())
+    [book] = demo.rows("from marts.reserve_summary where level = 'book'")
+    assert f"{book['ibnyr'] / 1e6:.1f}m" in page.inner_text("#headline")
+    assert f"{book['reserve']:,.0f}" in page.inner_text("#reserves")
+    assert "Synthetic" in page.inner_text("header")
+    assert page.locator("h2").all_inner_texts()[:2] == ["Breaks and warnings", "Reserves"]
+    boxes = [chart.bounding_box() for chart in page.locator("figure svg").all()]
+    assert len(boxes) == 7
+    assert all(box["width"] > 300 and box["height"] > 100 for box in boxes)
+
+    page.locator("#treaties summary").first.click()
+    assert page.locator("#treaties details table").first.is_visible()
+    overflow = "[...document.querySelectorAll('.scroll')].some(e => e.scrollWidth > e.clientWidth)"
+    assert not page.evaluate(overflow)
+    assert (page.strays, problems) == ([], [])
