@@ -20,7 +20,8 @@ _CELLS = "intermediate.int_triangle_cells"
 )
 def mack(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
     progress.info("Projecting the triangles")
-    results = project_segments(*draft.read(_CELLS), draft.quarter.end_month)
+    [cells] = draft.read(_CELLS)
+    results = project_segments(cells, draft.quarter.end_month)
     statuses = {"statuses": tally(results.totals["status"])}
     yield write_result(draft, "mack_totals", results.totals, statuses)
     yield write_result(draft, "mack_origins", results.origins)

@@ -67,7 +67,7 @@ def _failures(result: Any) -> Iterator[str]:
         yield from (check.description for check in failed)
         return
     errors = [getattr(event.event_specific_data, "error", None) for event in result.all_events]
-    causes = {}
+    causes: dict[str, None] = {}
     for error in filter(None, errors):
         while error.cause:
             error = error.cause

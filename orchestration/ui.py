@@ -21,7 +21,7 @@ _GRACE_SECONDS = 10
 
 
 def serve(book: Path, port: int, on_ready: Callable[[str], None]) -> None:
-    """Block until interrupted. `on_ready` gets the address once the server answers."""
+    """Block until interrupted. `on_ready` gets the lineage page's address once it answers."""
     require_book(book)
     if _answers(port):
         raise Refusal(f"Port {port} is in use. Choose another with --port.")
@@ -47,7 +47,7 @@ def serve(book: Path, port: int, on_ready: Callable[[str], None]) -> None:
             while server.poll() is None and not _answers(port):
                 time.sleep(0.2)
             if server.poll() is None:
-                on_ready(f"http://{HOST}:{port}")
+                on_ready(f"http://{HOST}:{port}/asset-groups")
             server.wait()
             raise Refusal(f"The UI stopped by itself. Its messages are in {log}.")
         except KeyboardInterrupt:

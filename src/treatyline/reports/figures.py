@@ -20,7 +20,7 @@ def percent(value: Figure, places: int = 0) -> str:
 def compact(value: Figure) -> str:
     """Round to a headline: 12.3m, 1.23bn."""
     for size, unit, places in ((10**9, "bn", 2), (10**6, "m", 1)):
-        if value is not None and abs(value) >= size:
+        if value is not None and abs(float(value)) >= size:
             return amount(value / size, places) + unit
     return amount(value)
 

@@ -1,0 +1,87 @@
+import ast
+import os
+import subprocess
+import sys
+import tomllib
+from types import SimpleNamespace
+
+import dagster as dg
+import pytest
+
+import treatyline
+from tests.support import ROOT
+from treatyline.orchestration.definitions import _require_whole_close, defs
+
+STACK = ("dagster", "dagster_dbt", "dbt", "treatyline.assets", "treatyline.orchestration")
+
+
+def imports(folder):
+    for path in (ROOT / folder).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                yield node.module
+
+
+def within(name, packages):
+    return any(name == package or name.startswith(f"{package}.") for package in packages)
+
+
+@pytest.mark.parametrize(
+    ("folder", "forbidden"),
+    [
+        ("src/treatyline", (*STACK, "great_expectations", "treatyline.expectations")),
+        ("expectations", (*STACK, "treatyline.actuarial", "treatyline.reports")),
+        ("assets", ("treatyline.orchestration",)),
+    ],
+)
+def test_layers_import_only_downwards(folder, forbidden):
+    assert [name for name in imports(folder) if within(name, forbidden)] == []
+
+
+def test_the_numerics_touch_no_file_and_no_database():
+    allowed = "numpy scipy pandas treatyline.actuarial abc collections dataclasses functools itertools math typing"
+    assert {
+        n for n in imports("src/treatyline/actuarial") if not within(n, allowed.split())
+    } == set()
+
+
+def test_every_package_is_installed_and_none_is_public():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    found = {
+        ".".join(p.parent.relative_to(ROOT / "src").parts)
+        for p in (ROOT / "src").rglob("__init__.py")
+    }
+    assert found < set(listed)
+    assert treatyline.__all__ == ["__version__"]
+
+
+def test_the_graph_is_one_described_partitioned_whole():
+    graph = defs.resolve_asset_graph()
+    for node in graph.asset_nodes:
+        assert node.is_materializable and node.is_partitioned, node.key
+        assert node.description and node.group_name != "default", node.key
+    assert [n.key for n in graph.asset_nodes if not n.parent_keys] == [dg.AssetKey("extracts")]
+    assert [n.key for n in graph.asset_nodes if not n.child_keys] == [dg.AssetKey("revision")]
+    assert all(graph.get_check_spec(key).blocking for key in graph.asset_check_keys)
+
+
+@pytest.mark.parametrize(
+    "part", [{"asset_selection": {dg.AssetKey("report")}}, {"asset_check_selection": set()}]
+)
+def test_a_run_cannot_leave_out_assets_or_checks(part):
+    whole = dict.fromkeys(
+        ("asset_selection", "asset_check_selection", "op_selection", "is_resume_retry")
+    )
+    _require_whole_close(SimpleNamespace(**whole))
+    with pytest.raises(dg.Failure, match="A close runs whole"):
+        _require_whole_close(SimpleNamespace(**whole | part))
+
+
+def test_workspace_yaml_loads_the_graph(tmp_path):
+    command = [sys.executable, "-m", "dagster", "definitions", "validate", "-w", "workspace.yaml"]
+    environment = os.environ | {"DAGSTER_HOME": str(tmp_path), "TREATYLINE_BOOK": str(tmp_path)}
+    output = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
+    assert output.returncode == 0, output.stdout + output.stderr
+    assert "code location treatyline" in output.stdout + output.stderr

@@ -1,0 +1,29 @@
+import re
+import runpy
+
+from tests.support import ROOT
+from treatyline.book.settings import Settings, _keys
+from treatyline.orchestration.cli import app
+from treatyline.reports.html import CHECK_TITLES
+
+
+def page(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def test_the_reference_tables_are_current():
+    for path, text in runpy.run_path(ROOT / "docs" / "generate.py")["pages"]():
+        assert page(path) == text, "run python docs/generate.py"
+
+
+def test_every_setting_check_and_command_is_described():
+    assert [k for k in _keys(Settings) if k.rpartition(".")[2] not in page("docs/input.md")] == []
+    assert [name for name in CHECK_TITLES if f"`{name}`" not in page("docs/output.md")] == []
+    commands = [command.callback.__name__ for command in app.registered_commands]
+    assert [name for name in commands if f"treatyline {name}" not in page("README.md")] == []
+
+
+def test_links_lead_somewhere():
+    for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for target in re.findall(r"\]\(([^)#]+)", page(path)):
+            assert (path.parent / target).exists(), f"{path.name}: {target}"
