@@ -55,9 +55,7 @@ def test_late_counts_equal_brute_force_bayes(generators, known):
 
     counts = ClaimCounts(tuple(generators), share=0.5, reported=known, reported_share=0.3)
     circle = np.exp(-2j * np.pi * np.arange(513) / 1024)
-    assert np.fft.irfft(counts.pgf([circle**cost for cost in costs])) == pytest.approx(
-        total, abs=1e-12
-    )
+    assert np.fft.irfft(counts.pgf(circle ** costs[:, None])) == pytest.approx(total, abs=1e-12)
     assert counts.moments(costs, costs**2) == pytest.approx((mean, total @ (amounts - mean) ** 2))
 
 

@@ -95,7 +95,7 @@ class AggregateLoss:
 
     @cached_property
     def _no_claim_probability(self) -> float:
-        zeros = [np.zeros(1, complex) for _ in self.counts.frequencies]
+        zeros = np.zeros((len(self.counts.frequencies), 1), complex)
         return float(self.counts.pgf(zeros)[0].real)
 
     @cached_property

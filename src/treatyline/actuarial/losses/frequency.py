@@ -1,14 +1,13 @@
 """Claim counts: Poisson and negative binomial, before and after some claims are known."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
-from scipy import special
+from numpy.typing import NDArray
 
-from treatyline.actuarial import Complexes, Floats, NotComputable
+from treatyline.actuarial import Complexes, Floats
 
 
 @dataclass(frozen=True)
@@ -20,7 +19,9 @@ class Frequency:
 
     @classmethod
     def from_moments(cls, mean: float, variance: float) -> "Frequency":
-        return cls(mean, mean**2 / (variance - mean)) if variance > mean > 0 else cls(mean)
+        # A variance that only rounding sets apart from the mean is Poisson.
+        dispersed = mean > 0 and variance > mean * (1 + 1e-7)
+        return cls(mean, mean**2 / (variance - mean)) if dispersed else cls(mean)
 
     def thinned(self, probability: float) -> "Frequency":
         """Keep each claim with this probability. The size does not change."""
@@ -54,97 +55,78 @@ class ClaimCounts:
 
     def moments(self, first: Floats, second: Floats) -> tuple[float, float]:
         """Return the mean and variance of the total, from each generator's claim moments."""
-        mean = variance = 0.0
-        for g, count in enumerate(self.frequencies):
-            if g in self._learning:
-                rate = self._rate(g)
-                size = count.size + self._split_moment(g)
-                mean += size * rate * first[g]
-                variance += size * (rate * second[g] + (rate * first[g]) ** 2)
-            else:
-                mean += count.mean * self.share * first[g]
-                variance += count.mean * self.share * second[g]
+        learning, fixed = self._learning, ~self._learning
+        counts = self._means[fixed] * self.share
+        split_means, split_covariances, _ = self._splits
+        sizes = self._sizes + split_means
+        costs = self._rates * first[learning]
+        mean = (counts * first[fixed]).sum() + (sizes * costs).sum()
+        variance = (counts * second[fixed]).sum()
+        variance += (sizes * (self._rates * second[learning] + costs**2)).sum()
         if math.isfinite(variance):
-            for g in self._learning:
-                for h in self._learning:
-                    together = self._split_moment(g, h)
-                    covariance = together - self._split_moment(g) * self._split_moment(h)
-                    variance += covariance * self._rate(g) * first[g] * self._rate(h) * first[h]
+            variance += costs @ split_covariances @ costs
         return float(mean), float(variance)
 
-    def pgf(self, points: Sequence[Complexes]) -> Complexes:
-        """Evaluate the joint generating function, with one array of points per generator."""
-        exponent = np.zeros_like(points[0])
-        per_claim = []
-        for g, count in enumerate(self.frequencies):
-            if g in self._learning:
-                log_factor = -special.log1p(self._rate(g) * (1 - points[g]))
-                exponent += count.size * log_factor
-                per_claim.append(log_factor)
-            else:
-                exponent += count.mean * self.share * (points[g] - 1)
-        if self.reported == 0 or not per_claim:
+    def pgf(self, points: Complexes) -> Complexes:
+        """Evaluate the joint generating function, with one row of points per generator."""
+        fixed = ~self._learning
+        exponent = (self._means[fixed, None] * self.share * (points[fixed] - 1)).sum(axis=0)
+        if not self._learning.any():
             return np.exp(exponent)
-        return np.exp(exponent) * self._mix_over_splits(per_claim)
-
-    def _mix_over_splits(self, per_claim: list[Complexes]) -> Complexes:
-        """Return E exp(sum of k_g * per_claim[g]) over the splits of the reported count."""
-        poisson, *learning = self._split_weights
-        k = self.reported
-        # shared[j]: the generators seen so far account for j of the reported claims.
-        shared = poisson[:, None].astype(complex)
-        for weights, log_factor in zip(learning[:-1], per_claim[:-1], strict=True):
-            factor, power = np.exp(log_factor), np.ones_like(log_factor)
-            wider = np.zeros((k + 1, len(factor)), complex)
-            for j in range(k + 1):
-                wider[j:] += shared[: k + 1 - j] * (weights[j] * power)
-                power *= factor
-            shared = wider
-        factor, total = np.exp(per_claim[-1]), np.zeros_like(per_claim[-1])
-        for j in range(k + 1):
-            total = total * factor + shared[j] * learning[-1][k - j]
-        return total / self._split_total(self._split_weights)
+        bases = 1 + self._rates[:, None] * (1 - points[self._learning])
+        exponent -= (self._sizes[:, None] * np.log(bases)).sum(axis=0)
+        # Each reported claim that a generator takes raises its size by 1: one more 1 / base.
+        odds = self._odds[:, None] / bases
+        mixture, taken = np.ones_like(exponent), np.zeros_like(bases)
+        for mixture_scale, taken_scale in self._splits[2]:
+            taken = odds * (mixture + taken)
+            mixture = self._poisson_mean * mixture + (self._sizes[:, None] * taken).sum(axis=0)
+            mixture, taken = mixture / mixture_scale, taken / taken_scale
+        return np.exp(exponent) * mixture
 
     @cached_property
-    def _learning(self) -> list[int]:
-        return [g for g, count in enumerate(self.frequencies) if math.isfinite(count.size)]
+    def _splits(self) -> tuple[Floats, Floats, list[tuple[float, float]]]:
+        """Return the means and covariances of the learning generators' parts of the k claims.
 
-    def _rate(self, g: int) -> float:
-        """Return the expected claims of a negative binomial generator per unit of its size."""
-        count = self.frequencies[g]
-        return count.mean * self.share / (count.size + count.mean * self.reported_share)
-
-    @cached_property
-    def _split_weights(self) -> list[Floats]:
-        """Weigh 0..k reported claims: first for all Poisson generators, then for each other one.
-
-        Factors common to every split are dropped, p ** k among them, so p = 0 is allowed.
+        A split's weight is a term of the coefficient of t ** k in exp(poisson_mean * t) times the
+        product of (1 - odds * t) ** -size; p ** k is common to all, so p = 0 is allowed. The
+        logarithmic derivative gives that coefficient in k steps. Each step is rescaled to 1, and
+        the scales are returned for `pgf` to use.
         """
-        j = np.arange(self.reported + 1.0)
-        poisson = sum(count.mean for count in self.frequencies if math.isinf(count.size))
-        logs = [special.xlogy(j, poisson) - special.gammaln(j + 1)]
-        for count in (self.frequencies[g] for g in self._learning):
-            odds = count.mean / (count.size + count.mean * self.reported_share)
-            steps = np.log(odds * (count.size + j[:-1]) / j[1:])
-            logs.append(np.concatenate([[0.0], np.cumsum(steps)]))
-        # Tilting by the k-th best step puts the likeliest split at the peak of every weight.
-        with np.errstate(invalid="ignore"):
-            gains = np.nan_to_num(np.concatenate([np.diff(log) for log in logs]), nan=-np.inf)
-        tilt = np.sort(gains)[-self.reported] if self.reported else 0.0
-        return [np.exp(log - tilt * j - (log - tilt * j).max()) for log in logs]
+        sizes, odds = self._sizes, self._odds
+        single, pair = np.zeros(len(sizes)), np.zeros((len(sizes), len(sizes)))
+        scales = []
+        for step in range(1, self.reported + 1 if len(sizes) else 0):
+            single, pair = odds * (1 + single), odds[:, None] * (single + pair)
+            total = self._poisson_mean + float(sizes @ single)
+            single, pair = single * step / total, pair * step / total
+            scales.append((total, total / step))
+        means = sizes * single
+        products = (np.outer(sizes, sizes) + np.diag(sizes)) * pair + np.diag(means)
+        return means, products - np.outer(means, means), scales
 
-    def _split_moment(self, *generators: int) -> float:
-        """Return the expected product of these generators' parts of the reported count."""
-        if self.reported == 0:
-            return 0.0
-        weights = list(self._split_weights)
-        for g in generators:
-            position = 1 + self._learning.index(g)
-            weights[position] = weights[position] * np.arange(self.reported + 1)
-        total = self._split_total(self._split_weights)
-        if not total > 0:
-            raise NotComputable(f"its generators cannot explain {self.reported} reported claims")
-        return self._split_total(weights) / total
+    @cached_property
+    def _means(self) -> Floats:
+        return np.array([count.mean for count in self.frequencies], float)
 
-    def _split_total(self, weights: list[Floats]) -> float:
-        return float(reduce(np.convolve, weights)[self.reported])
+    @cached_property
+    def _learning(self) -> NDArray[np.bool_]:
+        return np.isfinite([count.size for count in self.frequencies])
+
+    @cached_property
+    def _sizes(self) -> Floats:
+        return np.array([count.size for count in self.frequencies], float)[self._learning]
+
+    @cached_property
+    def _poisson_mean(self) -> float:
+        return float(self._means[~self._learning].sum())
+
+    @cached_property
+    def _odds(self) -> Floats:
+        means = self._means[self._learning]
+        return means / (self._sizes + means * self.reported_share)
+
+    @property
+    def _rates(self) -> Floats:
+        """Each learning generator's expected claims per unit of its size."""
+        return self._odds * self.share
