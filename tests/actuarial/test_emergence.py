@@ -12,6 +12,7 @@ from treatyline.actuarial.treaty.emergence import Cover, FittedPattern, GivenPat
 from treatyline.actuarial.treaty.patterns import choose_patterns
 
 COVERS = st.builds(Cover, st.floats(1, 36), st.booleans())
+MOTOR = pd.DataFrame({"lob": ["motor"], "basis": "losses_occurring"})
 
 
 def four_year_delay(months):
@@ -105,6 +106,16 @@ def test_a_line_says_how_far_its_pattern_can_be_trusted(counts, source, verdict,
         {"lob": "motor", "delay_quarters": range(8), "window_quarters": 7, "claims": counts}
     )
     given_points = pd.DataFrame({"lob": ["marine"], "age_months": [12.0], "share": [1.0]})
-    [line] = choose_patterns(["motor"], given_points, delays, 30).lines.itertuples()
+    [line] = choose_patterns(MOTOR, given_points, delays, 30).lines.itertuples()
     assert (line.source, line.verdict) == (source, verdict)
     assert words in line.detail
+
+
+@pytest.mark.parametrize("stray_delay", [1, 120])
+def test_a_few_old_claims_neither_steer_a_fit_nor_vouch_for_it(stray_delay):
+    young = [("motor", delay, 7, 5) for delay in range(8)]
+    columns = ["lob", "delay_quarters", "window_quarters", "claims"]
+    delays = pd.DataFrame([*young, ("motor", stray_delay, 140, 2)], columns=columns)
+    chosen = choose_patterns(MOTOR, pd.DataFrame({"lob": [], "age_months": []}), delays, 30)
+    assert list(chosen.lines.verdict) == ["warn"]
+    assert list(chosen.points.delay_share.dropna()) == pytest.approx(np.arange(1, 9) / 8, abs=0.04)

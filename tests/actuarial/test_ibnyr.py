@@ -147,6 +147,24 @@ def test_nothing_is_late_once_all_is_reported_or_the_cover_is_exhausted():
         assert (loss.mean, loss.sd, *loss.tail_measures()) == (0, 0, 0, 0)
 
 
+@pytest.mark.parametrize(
+    "severity", [Lognormal(1e6, 9e5, 1.1), Weibull(2e6, 9e5, 0.7), Gpd(1e6, 9e5, 0.3)]
+)
+@pytest.mark.parametrize("left", [1e-9, 0.01, 1, 1000])
+def test_a_sliver_of_an_annual_term_is_only_a_sliver(severity, left):
+    def late(reported, **terms):
+        return LayerPosition(
+            claims_of(Layer(2e6, 3e6, **terms), severity), 0.4, 1, reported
+        ).loss_up_to(1)
+
+    free, deductible, limit = late(0), late(3e6 - left, aad=3e6), late(3e6 - left, aal=3e6)
+    assert (deductible.mean, deductible.sd) == pytest.approx((free.mean, free.sd), abs=left + 1)
+    chance = 1 - free.no_loss_probability
+    expected = left * chance, left * math.sqrt(chance * (1 - chance))
+    assert (limit.mean, limit.sd) == pytest.approx(expected, rel=0.01, abs=0.01)
+    assert limit.tail_measures() == pytest.approx((left, left), abs=0.011)
+
+
 def test_a_remote_layer_has_a_var_of_nil_and_its_whole_mean_in_the_tail():
     loss = year_loss(claims_of(Layer(10_000, 10_000), Pareto(100, 2), mean=3))
     assert loss.mean == pytest.approx(3 * 100**2 * (1 / 10_000 - 1 / 20_000))

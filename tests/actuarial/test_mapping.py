@@ -45,12 +45,17 @@ def test_a_layer_without_a_match_does_not_stop_the_others():
 
 
 def test_a_generator_left_over_is_a_break():
-    assert "uses every linked generator" in infer(layer(10, a=10, b=7), must_use="ab")[0]
+    assert "uses every linked generator" in infer(*[layer(10, a=10, b=7)] * 2, must_use="ab")[0]
 
 
 def test_without_a_price_only_a_forced_map_is_inferred():
     assert infer(layer(None, a=1, b=2), must_use="ab") == [["ab"]]
     assert "no priced loss" in infer(layer(None, a=1, b=2), layer(None, a=1, b=2), must_use="ab")[0]
+
+
+def test_a_forced_map_needs_no_search():
+    names = "abcdefghijklmnop"
+    assert infer(layer(16, **dict.fromkeys(names, 1)), must_use=names) == [[names]]
 
 
 def test_too_large_a_search_is_refused():

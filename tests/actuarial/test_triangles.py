@@ -50,7 +50,7 @@ def test_a_trapezoid_worked_by_hand():
     )
     one_year = q1 * (1 / 50 + 1 / 400) * u4**2 + q2 * (2 / 300) * (u3 + u4 / 2) ** 2
     found = total(BY_HAND)
-    assert (found.status, found.latest) == ("ok", 700)
+    assert (found.status, found.latest) == ("warning", 700)
     assert (found.reserve, found.std_error**2) == pytest.approx((u3 + u4 - 350, msep))
     assert found.one_year_error**2 == pytest.approx(one_year)
     assert "the last factor is 1.167, yet there is no tail" in found.reason
@@ -73,7 +73,7 @@ def test_a_trapezoid_worked_by_hand():
     ],
 )
 def test_published_triangles(name, reserve, error, one_year):
-    results = project_segments(read_triangle_file(reference(f"public/{name}.csv"), None)[0])
+    results = project_segments(read_triangle_file(reference(f"public/{name}.csv"))[0])
     found = results.totals.iloc[0]
     assert found.status == "ok"
     expected = pytest.approx((reserve, error, one_year), abs=0.005)
@@ -88,7 +88,7 @@ def test_published_triangles(name, reserve, error, one_year):
 
 def test_quarterly_triangles():
     sample, medical = (
-        project_segments(read_triangle_file(reference(f"public/{name}.csv"), None)[0]).totals
+        project_segments(read_triangle_file(reference(f"public/{name}.csv"))[0]).totals
         for name in ("quarterly_sample", "quarterly_medical")
     )
     assert list(sample.reserve) == pytest.approx([2_775.89, 3_182.27], abs=0.005)
@@ -119,6 +119,11 @@ def test_cells_from_before_the_records_began_are_not_zeros():
         ([[10, 20, 20], [20, 40, 40], [30, 60], [0]], 0, "origins at zero get no reserve (2004)"),
         ([[10, 20], [20, 40], [-10]], -10, "negative origins"),
         ([[10, 20], [20, 40], [5], [10]], 15, "older than the valuation (2003)"),
+        (
+            [[10, 20, _, 30], [10, 20, _, 30], [10, 20, 25, 30], [10, 20]],
+            10,
+            "36 months are off the grid",
+        ),
         ([[10, 30], [20]], 40, "no standard error"),
         ([[10, 30], [20, 50]], 0, "already at the last age"),
     ],
@@ -152,6 +157,11 @@ def test_a_release_gives_a_negative_reserve_with_normal_quantiles():
         ([[10, 20, 30]], "only one origin"),
         ([[10, 20], [0]], "still developing stands at zero"),
         ([[0, 0, 0], [10, 20], [5]], "no origin has a positive amount to develop from 24 months"),
+        ([[10, 20, 30], [10, 20, 0], [10, 0, 0]], "still to come"),
+        (
+            [[_, 10, _, 20, 22], [_, 10, _, 20], [_, 10, 15], [5]],
+            "36 months are off the other origins",
+        ),
         ([[10, -20], [5]], "factor from 12 months is negative"),
     ],
 )

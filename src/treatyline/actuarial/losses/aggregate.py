@@ -156,6 +156,8 @@ class AggregateLoss:
         spectra = fft.rfft(claim_masses * damping[: len(claim_amounts)], length)
         masses = fft.irfft(self.counts.pgf(spectra), length)[:size] / damping
         masses[-1] = max(1 - masses[:-1].sum(), 0.0)
+        if not abs(masses.sum() - 1) < 1e-4:
+            raise NotComputable("its loss distribution is numerically unstable")
         exact = self.claims.moments(min(float(claim_amounts[-1]), self._cap), 2)
         spread = (claim_masses * claim_amounts**2).sum(axis=1)
         return _Grid(step * np.arange(size), masses, spread - exact)

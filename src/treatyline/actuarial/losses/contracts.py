@@ -33,4 +33,9 @@ class Layer:
     def eroded(self, layer_losses: float) -> "Layer":
         """Return the cover that is left after this total of layer losses."""
         used = float(self.per_year(layer_losses))
-        return replace(self, aad=max(self.aad - layer_losses, 0.0), aal=self.aal - used)
+        return replace(self, aad=_left(self.aad, layer_losses), aal=_left(self.aal, used))
+
+
+def _left(term: float, used: float) -> float:
+    """Amounts rounded to the cent can miss a term that they use up by a hair."""
+    return 0.0 if used > term * (1 - 1e-7) else term - used

@@ -10,6 +10,9 @@ from scipy import special
 
 from treatyline.actuarial import Floats
 
+_FLAT = 0.9999
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+
 
 @dataclass(frozen=True)
 class Severity(ABC):
@@ -21,12 +24,22 @@ class Severity(ABC):
     def survival(self, loss: ArrayLike) -> Floats:
         """Return P(X > loss), for a loss at or above the threshold."""
 
-    @abstractmethod
     def layer_moment(self, retention: float, limit: ArrayLike, order: int = 1) -> Floats:
         """Return E min((X - retention)+, limit) ** order, for order 1 or 2.
 
         The retention is at or above the threshold. The limit, and so the result, may be infinite.
         """
+        limit = np.asarray(limit, float)
+        reach, through = self.survival([retention, retention + limit.max()])
+        if through <= reach * _FLAT:
+            return self._closed_form(retention, limit, order)
+        # Closed forms cancel on a sliver of cover, where the survival is flat enough to integrate.
+        points = limit[..., None] * (_NODES + 1) / 2
+        heights = order * points ** (order - 1) * self.survival(retention + points)
+        return limit * (heights * _WEIGHTS).sum(axis=-1) / 2
+
+    @abstractmethod
+    def _closed_form(self, retention: float, limit: Floats, order: int) -> Floats: ...
 
 
 @dataclass(frozen=True)
@@ -39,8 +52,7 @@ class Gpd(Severity):
     def survival(self, loss: ArrayLike) -> Floats:
         return np.exp(-self._hazard(np.asarray(loss, float) - self.threshold, self.scale))
 
-    def layer_moment(self, retention: float, limit: ArrayLike, order: int = 1) -> Floats:
-        limit = np.asarray(limit, float)
+    def _closed_form(self, retention: float, limit: Floats, order: int) -> Floats:
         # The excess over a higher point is again GPD, which keeps remote layers precise.
         scale, shape = self.scale + self.shape * (retention - self.threshold), self.shape
         if scale <= 0:
@@ -85,11 +97,11 @@ class Pareto(Severity):
         uncapped = (self.threshold / np.asarray(loss, float)) ** self.shape
         return np.maximum(uncapped - self._cut_off, 0) / (1 - self._cut_off)
 
-    def layer_moment(self, retention: float, limit: ArrayLike, order: int = 1) -> Floats:
+    def _closed_form(self, retention: float, limit: Floats, order: int) -> Floats:
         uncapped = Gpd(self.threshold, self.threshold / self.shape, 1 / self.shape)
         if math.isinf(self.cap):
             return uncapped.layer_moment(retention, limit, order)
-        width = np.minimum(np.asarray(limit, float), max(self.cap - retention, 0))
+        width = np.minimum(limit, max(self.cap - retention, 0))
         moment = uncapped.layer_moment(retention, width, order) - self._cut_off * width**order
         return moment / (1 - self._cut_off)
 
@@ -112,9 +124,9 @@ class _FiniteMoments(Severity):
     def survival(self, loss: ArrayLike) -> Floats:
         return self._tail_moment(np.asarray(loss, float) - self.threshold, 0)
 
-    def layer_moment(self, retention: float, limit: ArrayLike, order: int = 1) -> Floats:
+    def _closed_form(self, retention: float, limit: Floats, order: int) -> Floats:
         bottom = np.asarray(retention - self.threshold, float)
-        bounded = np.isfinite(np.asarray(limit, float))
+        bounded = np.isfinite(limit)
         width = np.where(bounded, limit, 0.0)
         above = self._stop_loss(bottom + width, 1)
         if order == 2:

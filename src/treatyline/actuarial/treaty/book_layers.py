@@ -39,6 +39,10 @@ class BookLayer:
         layer = Layer(row.retention, _or(row.limit), _or(row.aad, 0.0), _or(row.aal))
         return layer.with_reinstatements(_or(row.reinstatements))
 
+    @property
+    def foreign_generators(self) -> list[str]:
+        return sorted(name for name, row in self.generators.items() if row.to_treaty_currency != 1)
+
     def linked(self, *links: str) -> frozenset[str]:
         return frozenset(name for name, row in self.generators.items() if row.link in links)
 

@@ -1,7 +1,7 @@
 """Infer which generators feed which layers, from the losses that pricing quoted."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from treatyline.actuarial import NotComputable
@@ -40,8 +40,12 @@ def infer_map(
     solved: dict[int, list[Names]] = {}
     failed: dict[int, str] = {}
     for number, layer in layers.items():
+        # A generator that must be used, and that no other layer can take, needs no search.
+        others = (other.given | other.candidates for n, other in layers.items() if n != number)
+        forced = (must_use & layer.candidates).difference(*others)
+        narrowed = replace(layer, given=layer.given | forced, candidates=layer.candidates - forced)
         try:
-            solved[number] = _matching_sets(layer, tolerance)
+            solved[number] = _matching_sets(narrowed, tolerance)
         except NotComputable as reason:
             failed[number] = str(reason)
             # What this layer might have taken cannot be demanded of the others.

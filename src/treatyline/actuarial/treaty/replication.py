@@ -42,7 +42,11 @@ def replicate(layers: Sequence[BookLayer], tolerance: float) -> tuple[pd.DataFra
         inferred = _infer(tower, tolerance)
         for layer in tower:
             status, solutions, reason = _mapping(layer, inferred.get(layer.row.layer))
-            model = _model(layer, solutions[0], tolerance) if solutions else {"reason": reason}
+            model: dict[str, Any] = {"reason": reason}
+            if solutions:
+                model = _model(layer, solutions[0], tolerance)
+            if model.get("reason") and (foreign := layer.foreign_generators):
+                model["reason"] += f" ({', '.join(foreign)}: converted at the closing rates)"
             models.append(layer.key | {"mapping_status": status} | model)
             links += [
                 layer.key | {"solution": number, "generator_id": name, "mapping_status": status}
@@ -57,7 +61,7 @@ def _infer(tower: list[BookLayer], tolerance: float) -> dict[int, list[Names] | 
     for layer in tower:
         given, price = layer.linked("given"), _price(layer)
         # Without a link or a price, a shared cedant and line are too little to go on.
-        offered = layer.linked("open", "unlinked") if price else layer.linked("open")
+        offered = layer.linked("open", "unlinked", "shared") if price else layer.linked("open")
         candidates = frozenset(
             name for name in offered if not layer.generators[name].threshold > layer.row.retention
         )
@@ -65,7 +69,7 @@ def _infer(tower: list[BookLayer], tolerance: float) -> dict[int, list[Names] | 
             open_layers[layer.row.layer] = OpenLayer(
                 given, candidates, price, partial(_cost, layer)
             )
-    to_place = frozenset[str]().union(*(layer.linked("open") for layer in tower))
+    to_place = frozenset[str]().union(*(layer.linked("open", "unlinked") for layer in tower))
     placed = frozenset[str]().union(*(layer.linked("given") for layer in tower))
     return infer_map(open_layers, to_place - placed, tolerance)
 
@@ -94,7 +98,10 @@ def _model(layer: BookLayer, names: Names, tolerance: float) -> dict[str, Any]:
     model = {"modelled_loss": loss * layer.to_books, "ultimate_claims": claims.expected_count}
     model |= _one_claim(claims, layer.to_books)
     if not (price := _price(layer)):
-        return model | {"replication": "not_testable", "reason": "it has no priced loss to rebuild"}
+        return model | {
+            "replication": "not_testable",
+            "reason": "no priced loss confirms its generators",
+        }
     gap = loss / price - 1
     if abs(gap) <= tolerance:
         return model | {"replication": "pass", "replication_gap": gap}

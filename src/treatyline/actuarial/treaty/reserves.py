@@ -116,8 +116,8 @@ def _caveats(
         yield "several maps match the priced loss, and the one with the highest IBNYR is used"
     if pattern.reported_share(cover, row.age_months) > result["earned_share"] + 1e-9:
         yield "the line's pattern reports more than this cover has earned, which leaves no IBNYR"
-    if abs(cover.months - 12) > 0.5 and model.replication != "pass":
-        yield f"its generators are taken to describe the whole {cover.months:.0f} months of cover"
+    if abs(cover.months - 12) > 0.5:
+        yield f"its generators and pattern are taken to suit its {cover.months:.0f} months of cover"
     if row.erosion_unknown:
         yield "claims without a ground-up cost may have eroded its annual deductible unseen"
     if math.isnan(result["ibnyr_sd"]):

@@ -44,6 +44,8 @@ class _Segment:
     ages: Any
     # Months by which each origin's latest cell is older than the valuation.
     lags: Floats
+    # Ages that most origins pass without a cell, as when valuation dates are mixed.
+    stray_ages: Any
     origin_months: int
     mack: Mack
 
@@ -78,11 +80,18 @@ def _arrange(cells: pd.DataFrame, valuation_month: int | None) -> _Segment:
     ages, column = np.unique(cells["development"], return_inverse=True)
     cumulative = np.full((len(starts), len(ages)), np.nan)
     cumulative[row, column] = cells["value"]
-    ladder = ChainLadder(cumulative)
+    seen = ~np.isnan(cumulative)
+    passing = np.maximum.accumulate(seen[:, ::-1], axis=1)[:, ::-1] & ~seen
+    passing &= np.maximum.accumulate(seen, axis=1)
+    stray = passing.sum(axis=0) > seen.sum(axis=0)
+    stray_ages = ages[stray]
+    # Such an age would cut every other origin's link in two. A latest cell cannot be dropped.
+    stray[ChainLadder(cumulative).latest_index] = False
+    ladder, ages = ChainLadder(cumulative[:, ~stray]), ages[~stray]
     valued = starts + ages[ladder.latest_index]
     lags = (valuation_month or valued.max()) - valued
     labels = cells["origin"].to_numpy()[first]
-    return _Segment(labels, ages, lags, int(cells["origin_months"].max()), Mack(ladder))
+    return _Segment(labels, ages, lags, stray_ages, int(cells["origin_months"].max()), Mack(ladder))
 
 
 def _total(segment: _Segment) -> dict[str, Any]:
@@ -113,7 +122,7 @@ def _total(segment: _Segment) -> dict[str, Any]:
     if not ladder.open_links.any():
         warnings.append("every origin is already at the last age, and there is no tail")
     elif ladder.factors[-1] > _MATURE_FACTOR:
-        notes.append(f"the last factor is {ladder.factors[-1]:.3f}, yet there is no tail")
+        warnings.append(f"the last factor is {ladder.factors[-1]:.3f}, yet there is no tail")
     status = "warning" if warnings else "ok"
     return figures | {"status": status, "reason": "; ".join(warnings + notes) or None}
 
@@ -122,6 +131,9 @@ def _obstacle(segment: _Segment) -> str | None:
     """Return why the Chain Ladder gives no figure at all, if it does not."""
     ladder, starts = segment.mack.ladder, segment.ages[:-1]
     needed = ladder.open_links.any(axis=0)
+    emptied = (ladder.latest == 0) & (np.nan_to_num(ladder.cumulative) > 0).any(axis=1)
+    if emptied.sum() > max(1, len(emptied) / 2):
+        return "most origins fall to zero: if those cells are still to come, leave them empty"
     if not ladder.latest.any():
         return "every origin stands at zero, so there is nothing to develop"
     if len(segment.ages) == 1:
@@ -130,6 +142,8 @@ def _obstacle(segment: _Segment) -> str | None:
         return "there is only one origin, so nothing shows how it will develop"
     if not needed.any() and (ladder.latest_index < len(starts)).any():
         return "every origin that is still developing stands at zero"
+    if len(off_grid := np.intersect1d(segment.ages, segment.stray_ages)):
+        return f"latest cells at {_listed(off_grid)} months are off the other origins' ages"
     if (undefined := needed & np.isnan(ladder.factors)).any():
         return (
             f"no origin has a positive amount to develop from {_listed(starts[undefined])} months"
@@ -156,7 +170,10 @@ def _warnings(segment: _Segment) -> list[str]:
             segment.ages[ladder.latest_index] < segment.origin_months
         ),
     }
-    return [f"{text} ({_listed(origins[hit])})" for text, hit in conditions.items() if hit.any()]
+    found = [f"{text} ({_listed(origins[hit])})" for text, hit in conditions.items() if hit.any()]
+    if len(segment.stray_ages):
+        found.append(f"cells at {_listed(segment.stray_ages)} months are off the grid and not used")
+    return found
 
 
 def _by_origin(segment: _Segment, projected: bool) -> dict[str, Any]:
