@@ -1,18 +1,17 @@
 """From a book's files to raw tables, and the gate that they must pass."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import dagster as dg
 
 from treatyline.assets.common import QUARTERS, progress, refusals_as_failures
 from treatyline.book.database import run
 from treatyline.book.draft import Draft
-from treatyline.book.intake import load_extracts, record_checks
+from treatyline.book.intake import load_extracts, pass_gate
 from treatyline.book.schema import TABLES, Table
 from treatyline.errors import describe_faults
 from treatyline.reports.faults import write_fault_list
-
-GATE = "expectations"
 
 
 @dg.asset(partitions_def=QUARTERS, group_name="intake", kinds={"file"})
@@ -47,10 +46,19 @@ def _raw_spec(name: str, description: str, table: Table | None = None) -> dg.Ass
     )
 
 
+_RECORDS = {
+    "close": "The quarter end and the reporting currency.",
+    "files": "Each extract, with its hash and how it was read.",
+    "skipped_rows": "Titles, total rows and other rows that are not data.",
+    "checks": "What reading the files and the data checks found, by source row.",
+    "data_checks": "Each data check, with its level.",
+    "acceptances": "The warnings that book.toml accepts, with their reasons.",
+}
+
+
 @dg.multi_asset(
     specs=[
-        _raw_spec("close", "The quarter end and the reporting currency."),
-        _raw_spec("checks", "Ignored files and columns, and the outcome of each table's suite."),
+        *(_raw_spec(name, description) for name, description in _RECORDS.items()),
         *(
             _raw_spec(name, f"One row per {table.grain}, as text, with its file and row.", table)
             for name, table in TABLES.items()
@@ -59,52 +67,57 @@ def _raw_spec(name: str, description: str, table: Table | None = None) -> dg.Ass
 )
 def raw_tables(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
     with draft.connect() as connection:
-        currency = draft.settings.currency
-        load_extracts(connection, draft.inputs, draft.extracts, draft.quarter, currency)
-        for name in ("close", "checks", *TABLES):
-            [(rows,)] = run(connection, f"select count(*) from raw.{name}")
-            files = {"files": draft.extracts.tables.get(name, [])} if name in TABLES else {}
-            yield dg.MaterializeResult(
-                asset_key=["raw", name], metadata={"dagster/row_count": rows, **files}
-            )
+        load_extracts(connection, draft.inputs, draft.extracts, draft.quarter, draft.settings)
+        for name in (*_RECORDS, *TABLES):
+            metadata: dict[str, Any] = {}
+            if name in TABLES:
+                [(rows,)] = run(connection, f"select count(*) from raw.{name}")
+                query = "select source_file, read_as from raw.files where input_table = ?"
+                metadata = {
+                    "dagster/row_count": rows,
+                    "files": dict(run(connection, query, [name])),
+                }
+            yield dg.MaterializeResult(asset_key=["raw", name], metadata=metadata)
 
 
 @dg.multi_asset_check(
     specs=[
+        *(
+            dg.AssetCheckSpec(
+                "expectations",
+                asset=["raw", name],
+                blocking=True,
+                description=f"The Great Expectations suite for {name}.",
+            )
+            for name in TABLES
+        ),
         dg.AssetCheckSpec(
-            GATE,
-            asset=["raw", name],
+            "data_checks",
+            asset=["raw", "checks"],
             blocking=True,
-            description=f"The Great Expectations suite for {name}.",
-        )
-        for name in TABLES
+            description="No data check set to block finds anything: the ledger ties, for one.",
+        ),
     ]
 )
-def raw_expectations(draft: dg.ResourceParam[Draft]) -> Iterator[dg.AssetCheckResult]:
+def gate(draft: dg.ResourceParam[Draft]) -> Iterator[dg.AssetCheckResult]:
     progress.info("Checking them with Great Expectations")
     # Slow to import, and the UI loads this graph far more often than it runs it.
-    from treatyline.expectations.suites import validate_tables
+    from treatyline.expectations.suites import validate
 
-    with draft.connect() as connection:
-        outcomes = validate_tables(connection)
-        record_checks(
-            connection,
-            (
-                (GATE, name, "pass", f"{outcome.rows:,} rows meet {outcome.expectations} rules.")
-                for name, outcome in outcomes.items()
-                if outcome.rows and not outcome.faults
-            ),
-        )
-    faults = [fault for outcome in outcomes.values() for fault in outcome.faults]
-    write_fault_list(draft.book, draft.quarter, faults)
-    for name, outcome in outcomes.items():
+    with refusals_as_failures(), draft.connect() as connection:
+        outcome = pass_gate(connection, draft.settings, draft.copy_previous(), validate)
+    write_fault_list(draft.book, draft.quarter, outcome.faults)
+    for name, table in outcome.tables.items():
         yield dg.AssetCheckResult(
             asset_key=["raw", name],
-            passed=not outcome.faults,
-            description=describe_faults(outcome.faults) or None,
-            metadata={
-                "rows": outcome.rows,
-                "expectations": outcome.expectations,
-                "faults": len(outcome.faults),
-            },
+            passed=not table.faults,
+            description=describe_faults(table.faults) or None,
+            metadata={"rows": table.rows, "expectations": table.rules, "faults": len(table.faults)},
         )
+    yield dg.AssetCheckResult(
+        asset_key=["raw", "checks"],
+        passed=outcome.blocking == [],
+        description="The other data checks wait until these faults are corrected."
+        if outcome.blocking is None
+        else describe_faults(outcome.blocking) or None,
+    )

@@ -60,9 +60,11 @@ def replication(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult
 )
 def patterns(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
     layers, given, delays = draft.read(*_DELAYS)
-    lobs = layers.loc[layers["type"] == "xl", "lob"]
     chosen = choose_patterns(
-        lobs, given, delays, draft.settings.treaty_reserving.min_pattern_claims
+        layers[layers["type"] == "xl"],
+        given,
+        delays,
+        draft.settings.treaty_reserving.min_pattern_claims,
     )
     sources = {"sources": tally(chosen.lines["source"])}
     yield write_result(draft, "pattern_lines", chosen.lines, sources)

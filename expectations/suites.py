@@ -1,67 +1,53 @@
-"""Express each table's rules as a Great Expectations suite, and run it on the raw rows."""
+"""Express a table's rules as a Great Expectations suite, and run it on the typed rows."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import great_expectations as gx
 import great_expectations.expectations as gxe
+import pyarrow as pa
 from great_expectations.data_context.types.base import ProgressBarsConfig
 from great_expectations.expectations.expectation import Expectation
 
-from treatyline.book.database import Connection, read_frame, run
-from treatyline.book.intake import reading_faults
-from treatyline.book.rules import (
-    Filled,
-    OneOf,
-    Rule,
-    Unique,
-    Within,
-    create_typed_view,
-    locate_faults,
-)
-from treatyline.book.schema import TABLES, Table
-from treatyline.book.table_rules import rules_for
-from treatyline.errors import Fault
+from treatyline.book import limits
+from treatyline.book.database import Connection
+from treatyline.book.quality.rules import Filled, OneOf, Rule, Unique, Within
+from treatyline.book.schema import Table
+
+# Great Expectations works on pandas, so a large table goes through in batches.
+_BATCH_ROWS = 500_000
 
 
-@dataclass(frozen=True)
-class Outcome:
-    rows: int
-    expectations: int
-    faults: list[Fault]
-
-
-def validate_tables(connection: Connection) -> dict[str, Outcome]:
-    """Run every suite, so that one refusal can list every fault."""
-    for table in TABLES.values():
-        create_typed_view(connection, table)
+def validate(connection: Connection, table: Table, rules: Sequence[Rule]) -> dict[Rule, list[int]]:
+    """Return the ids of the rows that break each rule."""
     context = gx.get_context(mode="ephemeral")
     context.variables.progress_bars = ProgressBarsConfig(globally=False)
-    source = context.data_sources.add_pandas("raw")
-    outcomes = {}
-    for name, table in TABLES.items():
-        rules = rules_for(table)
-        [(rows,)] = run(connection, f"select count(*) from raw.{name}")
-        faults = reading_faults(connection, name)
-        if rows:
-            batch = (
-                source.add_dataframe_asset(name)
-                .add_batch_definition_whole_dataframe("all")
-                .get_batch({"dataframe": read_frame(connection, _batch_query(table, rules))})
-            )
-            result = batch.validate(_suite(table, rules), result_format="COMPLETE")
-            faults += locate_faults(connection, table, _broken_rows(result, rules))
-        outcomes[name] = Outcome(rows, len(rules) if rows else 0, faults)
-    return outcomes
-
-
-def _suite(table: Table, rules: list[Rule]) -> gx.ExpectationSuite:
-    expectations = [_expectation(rule, number) for number, rule in enumerate(rules)]
+    asset = context.data_sources.add_pandas("raw").add_dataframe_asset(table.name)
+    batches = asset.add_batch_definition_whole_dataframe("rows")
+    expectations = [_expectation(rule, f"rule_{number}") for number, rule in enumerate(rules)]
     for number, expectation in enumerate(expectations):
         expectation.meta = {"rule": number}
-    return gx.ExpectationSuite(name=table.name, expectations=expectations)
+    suite = gx.ExpectationSuite(name=table.name, expectations=expectations)
+
+    broken: dict[Rule, list[int]] = {rule: [] for rule in rules}
+    with connection.sql(_query(table, rules)).to_arrow_reader(_BATCH_ROWS) as reader:
+        for rows in reader:
+            frame = pa.Table.from_batches([rows]).to_pandas(date_as_object=False)
+            result = batches.get_batch({"dataframe": frame}).validate(
+                suite, result_format="COMPLETE"
+            )
+            for outcome in result.results:
+                positions = outcome.result.get("unexpected_index_list", [])
+                # An expectation that could not run comes back as a failure with no rows.
+                if not outcome.expectation_config or not (outcome.success or positions):
+                    raise RuntimeError(f"An expectation could not run: {outcome}")
+                rule = rules[outcome.expectation_config.meta["rule"]]
+                broken[rule] += frame["row_id"][positions].tolist()
+            if sum(map(len, broken.values())) > limits.FAULTS:
+                break
+    return broken
 
 
-def _expectation(rule: Rule, number: int) -> Expectation:
+def _expectation(rule: Rule, helper: str) -> Expectation:
     match rule:
         case Filled():
             return gxe.ExpectColumnValuesToNotBeNull(column=rule.column)
@@ -72,33 +58,20 @@ def _expectation(rule: Rule, number: int) -> Expectation:
                 column=rule.column, min_value=rule.low, strict_min=rule.strict, max_value=rule.high
             )
         case Unique():
-            return gxe.ExpectColumnValuesToBeUnique(column=f"rule_{number}")
+            return gxe.ExpectColumnValuesToBeBetween(column=helper, max_value=1)
         case _:
-            return gxe.ExpectColumnValuesToBeInSet(column=f"rule_{number}", value_set=[False])
+            return gxe.ExpectColumnValuesToBeInSet(column=helper, value_set=[False])
 
 
-def _batch_query(table: Table, rules: list[Rule]) -> str:
-    """Select the typed columns, and one more for each rule that no single column shows."""
-    columns = [f'"{column.name}"' for column in table.columns]
+def _query(table: Table, rules: Sequence[Rule]) -> str:
+    """Select the typed columns, and a helper for each rule that no single cell shows."""
+    columns = [
+        f'cast("{c.name}" as double) as "{c.name}"' if c.kind.is_amount else f'"{c.name}"'
+        for c in table.columns
+    ]
     for number, rule in enumerate(rules):
         if isinstance(rule, Unique):
-            key = ", ".join(f'"{name}"' for name in rule.key)
-            columns.append(f"min(row_id) over (partition by {key}) as rule_{number}")
+            columns.append(f"{rule.rows_with_key} as rule_{number}")
         elif not isinstance(rule, Filled | OneOf | Within):
             columns.append(f"coalesce({rule.broken}, false) as rule_{number}")
-    return f"select {', '.join(columns)} from typed_{table.name} as t order by row_id"
-
-
-def _broken_rows(
-    result: gx.core.ExpectationSuiteValidationResult, rules: list[Rule]
-) -> dict[Rule, list[int]]:
-    broken: dict[int, list[int]] = {}
-    for outcome in result.results:
-        assert outcome.expectation_config is not None
-        positions = outcome.result.get("unexpected_index_list", [])
-        # An expectation that could not run comes back as a failure with no rows.
-        if not outcome.success and not positions:
-            raise RuntimeError(f"An expectation could not run: {outcome}")
-        # Row ids count from 1, in the batch's order.
-        broken[outcome.expectation_config.meta["rule"]] = [int(i) + 1 for i in positions]
-    return {rule: broken[number] for number, rule in enumerate(rules)}
+    return f"select row_id, {', '.join(columns)} from typed_{table.name} as t"

@@ -1,5 +1,6 @@
 """The `treatyline` command. Imports are late, so that each command loads only what it needs."""
 
+import io
 import logging
 import sys
 import time
@@ -10,7 +11,7 @@ from typing import Annotated
 import typer
 
 from treatyline import __version__
-from treatyline.errors import Refusal, WrongCall
+from treatyline.errors import DISK_FULL, Refusal, WrongCall, is_disk_full
 from treatyline.quarter import Quarter
 
 app = typer.Typer(
@@ -22,6 +23,7 @@ app = typer.Typer(
 _progress = logging.getLogger("treatyline.progress")
 
 Book = Annotated[Path, typer.Argument(metavar="BOOK", help="The folder that holds book.toml.")]
+QuarterName = Annotated[str, typer.Argument(metavar="QUARTER", help="Like 2025Q4.")]
 
 
 class Method(StrEnum):
@@ -66,9 +68,32 @@ def demo(
 
 
 @app.command()
-def close(
-    book: Book, quarter: Annotated[str, typer.Argument(metavar="QUARTER", help="Like 2025Q4.")]
-) -> None:
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The book's folder.")]) -> None:
+    """Start a book: commented settings, and an empty file for each table."""
+    from treatyline.book.templates import write_templates
+
+    for name in write_templates(folder):
+        print(f"Wrote {folder / name}")
+    print("Set the currency in book.toml, then fill in or replace the tables that you have.")
+    print(f"Then run: treatyline check {folder} QUARTER")
+
+
+@app.command()
+def check(book: Book, quarter: QuarterName) -> None:
+    """Run a close's data checks alone."""
+    from treatyline.book.checking import checked_book
+    from treatyline.reports.check_output import describe_check
+    from treatyline.reports.faults import listing_faults
+
+    with (
+        listing_faults(book, Quarter.parse(quarter)),
+        checked_book(book, Quarter.parse(quarter)) as raw,
+    ):
+        print(describe_check(raw))
+
+
+@app.command()
+def close(book: Book, quarter: QuarterName) -> None:
     """Close a quarter and publish it as the next revision."""
     from treatyline.orchestration.close import close_quarter
     from treatyline.reports.summary import summarise
@@ -91,23 +116,42 @@ def ui(
 @app.command()
 def triangle(
     file: Annotated[
-        Path, typer.Argument(exists=True, dir_okay=False, help="A file like the triangles table.")
+        Path,
+        typer.Argument(exists=True, dir_okay=False, help="Long or wide; CSV, Excel or Parquet."),
     ],
     method: Annotated[Method, typer.Option(help="Chain Ladder with Mack's error.")] = Method.MACK,
     output: Annotated[Format, typer.Option("--format", help="How to print.")] = Format.TABLE,
     as_of: Annotated[
         str | None, typer.Option(metavar="QUARTER", help="Ignore cells valued after this quarter.")
     ] = None,
+    incremental: Annotated[
+        bool | None, typer.Option("--incremental/--cumulative", help="What the values are.")
+    ] = None,
+    development: Annotated[
+        str | None, typer.Option(help="What ages count: months, quarters, years, periods or dates.")
+    ] = None,
+    units: Annotated[float | None, typer.Option(help="Multiply amounts by this.")] = None,
+    decimal: Annotated[str | None, typer.Option(help="The decimal mark: . or ,")] = None,
+    date_order: Annotated[str | None, typer.Option(help="day_first or month_first.")] = None,
+    encoding: Annotated[str | None, typer.Option(help="Of a text file, like cp1250.")] = None,
 ) -> None:
     """Project the triangles of one file, without a book."""
     from treatyline.actuarial.triangles.segments import project_segments
-    from treatyline.book.triangle_file import read_triangle_file
+    from treatyline.book.triangle_file import read_triangle_file, source_from_options
     from treatyline.reports.text import print_csv, print_triangle_totals
 
     valuation = Quarter.parse(as_of).end_month if as_of else None
-    cells, unused = read_triangle_file(file, valuation)
-    if unused:
-        print(f"Columns not used: {', '.join(unused)}", file=sys.stderr)
+    source = source_from_options(
+        movements=None if incremental is None else ["value"] * incremental,
+        development=development,
+        units=units,
+        decimal=decimal,
+        date_order=date_order,
+        encoding=encoding,
+    )
+    cells, notes = read_triangle_file(file, valuation, source)
+    for note in notes:
+        print(note, file=sys.stderr)
     totals = project_segments(cells, valuation).totals
     (print_csv if output is Format.CSV else print_triangle_totals)(
         totals[totals["method"] == method]
@@ -129,8 +173,15 @@ def main() -> None:
     _progress.addHandler(handler)
     _progress.setLevel(logging.INFO)
     _progress.propagate = False
+    for stream in (sys.stdout, sys.stderr):
+        # A name that the terminal cannot show must not end a close that has been published.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     try:
         app()
-    except (Refusal, OSError) as error:
-        print(error, file=sys.stderr)
+    except Exception as error:
+        disk_full = not isinstance(error, Refusal) and is_disk_full(str(error))
+        if not (disk_full or isinstance(error, Refusal | OSError)):
+            raise
+        print(DISK_FULL if disk_full else error, file=sys.stderr)
         sys.exit(2 if isinstance(error, WrongCall) else 1)

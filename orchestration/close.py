@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from treatyline.book import revisions
+from treatyline.book.draft import open_draft
 from treatyline.book.extracts import find_extracts, require_book
 from treatyline.book.settings import read_settings
-from treatyline.errors import Refusal
+from treatyline.errors import DISK_FULL, Refusal, is_disk_full
 from treatyline.orchestration.instance import BOOK_VARIABLE, dagster_home
 from treatyline.quarter import Quarter
 from treatyline.reports.faults import fault_list_path
@@ -27,12 +28,16 @@ class Closed:
 def close_quarter(book: Path, quarter: Quarter) -> Closed:
     require_book(book)
     fault_list = fault_list_path(book, quarter)
-    fault_list.unlink(missing_ok=True)
     # Whatever can be answered without Dagster is answered before its slow import.
     read_settings(book)
-    provenance = revisions.provenance(book, find_extracts(book, quarter))
+    provenance = revisions.provenance(
+        book, find_extracts(book, quarter), revisions.previous_close(book, quarter)
+    )
     if current := revisions.current_revision(book, quarter, provenance):
+        fault_list.unlink(missing_ok=True)
         return Closed(current, unchanged=True)
+    with open_draft(book, quarter):
+        fault_list.unlink(missing_ok=True)
 
     logging.getLogger("treatyline.progress").info("Starting the close of %s", quarter)
     result = _run_job(book.resolve(), quarter)
@@ -71,8 +76,12 @@ def _failures(result: Any) -> Iterator[str]:
     for error in filter(None, errors):
         while error.cause:
             error = error.cause
-        if error.cls_name == "Failure":
+        if error.cls_name == "Failure" and not is_disk_full(error.message):
             causes[error.message.partition(": ")[2].strip()] = None
+        elif is_disk_full(error.message):
+            causes[DISK_FULL] = None
+        elif "Interrupt" in error.cls_name:
+            causes["The close was interrupted."] = None
         else:
             causes[f"The close stopped on an error:\n{error.to_string()}"] = None
     yield from causes

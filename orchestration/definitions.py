@@ -30,7 +30,17 @@ class DraftResource(dg.ConfigurableResource[Draft]):
             with refusals_as_failures():
                 quarter = Quarter.parse(run.tags.get("dagster/partition", ""))
                 draft = stack.enter_context(open_draft(Path(self.book).resolve(), quarter))
+            _end_killed_runs(context.instance, run)
             yield draft
+
+
+def _end_killed_runs(instance: dg.DagsterInstance | None, run: dg.DagsterRun) -> None:
+    """This run holds the quarter, so an older one that the history shows as running was killed."""
+    assert instance is not None
+    quarter = {"dagster/partition": run.tags["dagster/partition"]}
+    running = dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED], tags=quarter)
+    for older in instance.get_runs(running, cursor=run.run_id):
+        instance.report_run_failed(older, "It was killed, or another close of its quarter ran.")
 
 
 def _require_whole_close(run: dg.DagsterRun) -> None:
@@ -52,7 +62,7 @@ close_job = dg.define_asset_job(
 
 defs = dg.Definitions(
     assets=_ASSETS,
-    asset_checks=[intake.raw_expectations],
+    asset_checks=[intake.gate],
     jobs=[close_job],
     resources={"draft": DraftResource(book=dg.EnvVar(BOOK_VARIABLE))},
     # DuckDB allows one writing process, and a process per step would cost minutes.

@@ -1,5 +1,6 @@
 """Each book keeps its own Dagster run history, shared by the command line and the UI."""
 
+import tempfile
 from pathlib import Path
 
 from treatyline.book.workspace import workspace
@@ -24,7 +25,18 @@ compute_logs:
 
 def dagster_home(book: Path) -> Path:
     home = workspace(book) / "dagster"
-    home.mkdir(exist_ok=True)
-    if not (home / "dagster.yaml").exists():
-        (home / "dagster.yaml").write_text(_SETTINGS)
+    if not home.is_dir():
+        from dagster import DagsterInstance
+
+        # Made aside and renamed, since a kill or a full disk would leave half a database.
+        with tempfile.TemporaryDirectory(dir=home.parent) as folder:
+            fresh = Path(folder, home.name)
+            fresh.mkdir()
+            (fresh / "dagster.yaml").write_text(_SETTINGS)
+            DagsterInstance.from_config(str(fresh)).dispose()
+            try:
+                fresh.rename(home)
+            except OSError:
+                if not home.is_dir():
+                    raise
     return home

@@ -1,6 +1,7 @@
 """Running the product as a user does, and reading what it publishes."""
 
 import csv
+import hashlib
 import os
 import shutil
 import subprocess
@@ -40,6 +41,13 @@ def treatyline(*arguments, prelude=None):
 def read_csv(path):
     with Path(path).open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
+
+
+def digests(folder):
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {
+        p.relative_to(folder).as_posix(): hashlib.sha256(p.read_bytes()).hexdigest() for p in files
+    }
 
 
 def write_book(folder, settings='currency = "EUR"\n', **tables):

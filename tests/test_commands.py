@@ -1,8 +1,11 @@
 import csv
+import re
+import shutil
 
 import pytest
 
-from tests.support import SMALL_BOOK, reference, treatyline
+from tests.support import SMALL_BOOK, append, copy_small_book, read_csv, reference, treatyline
+from treatyline.book.settings import read_settings
 
 TRIANGLE = "segment,origin,development,value\n" + "".join(
     f"=s,{cell}\n" for cell in ("2023,12,10", "2023,24,20", "2024,12,30", "2024,24,90", "2025,12,8")
@@ -43,6 +46,47 @@ def test_triangle_shows_taylor_ashe_without_loading_the_stack():
     assert not {"dagster", "dbt", "great_expectations"} & set(output.stderr.split())
 
 
+def test_triangle_names_the_option_that_settles_a_wide_file(triangle):
+    triangle.write_text("Exercice;1;2;3\n2023;10,000;4,000;1,000\n2024;20,000;8,000\n2025;5,000")
+    refusal = treatyline("triangle", triangle).stderr
+    assert 'Add --decimal "." or --decimal ","' in refusal
+    assert "Add --incremental or --cumulative" in refusal
+    [row] = totals(triangle, "--decimal", ",", "--incremental")
+    assert float(row["reserve"]) == pytest.approx(2 + 2.5)
+
+
+def test_init_starts_a_book_that_check_then_reads(tmp_path):
+    book = tmp_path / "new book"
+    assert treatyline("init", book).returncode == 0
+    assert "has no rows in any table" in treatyline("check", book, "2025Q4").stderr
+
+    shutil.copytree(SMALL_BOOK / "extracts", book / "extracts", dirs_exist_ok=True)
+    assert "Wrote" not in treatyline("init", book).stdout
+    report = "import atexit, sys; atexit.register(lambda: print(*sys.modules, file=sys.stderr))"
+    output = treatyline("check", book, "2025Q4", prelude=report)
+    assert output.returncode == 0
+    assert "extracts/claims.csv, row 17: MOT-ES 2023 layer 1" in output.stdout
+    assert output.stdout.endswith("2025Q4 passes its data checks, with 1 warning.\n")
+    assert not {"dagster", "dbt"} & set(output.stderr.split())
+    assert sorted(path.name for path in book.iterdir()) == ["book.toml", "extracts"]
+
+
+def test_every_commented_setting_is_valid(tmp_path):
+    treatyline("init", tmp_path)
+    text = (tmp_path / "book.toml").read_text(encoding="utf-8")
+    (tmp_path / "book.toml").write_text(re.sub(r"(?m)^#(?=\S)", "", text), encoding="utf-8")
+    assert len(read_settings(tmp_path).sources) == 2
+
+
+def test_check_lists_faults_in_a_file_whose_text_stays_text(tmp_path):
+    book = copy_small_book(tmp_path / "book")
+    append(book, "premiums", "MOT-IE,2023,1,2025-01-01,EUR,=1+1")
+    output = treatyline("check", book, "2025Q4")
+    assert (output.returncode, output.stdout) == (1, "")
+    [fault] = read_csv(book / "faults_2025Q4.csv")
+    assert (fault["row"], fault["column"], fault["value"]) == ("11", "amount", "'=1+1")
+
+
 def test_triangle_refuses_bad_data(triangle):
     triangle.write_text(TRIANGLE + "=s,2025,12,n/a\n")
     output = treatyline("triangle", triangle)
@@ -56,6 +100,8 @@ def test_triangle_refuses_bad_data(triangle):
     [
         (["close", SMALL_BOOK, "2025Q5"], "Write it like 2025Q4"),
         (["close", "nowhere", "2025Q4"], "is not a book"),
+        (["check", "nowhere", "2025Q4"], "is not a book"),
+        (["triangle", __file__, "--decimal", "x"], "--decimal x"),
         (["ui", "nowhere"], "is not a book"),
         (["close", SMALL_BOOK], "QUARTER"),
         (["triangle", "nowhere.csv"], "does not exist"),

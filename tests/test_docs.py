@@ -2,9 +2,9 @@ import re
 import runpy
 
 from tests.support import ROOT
-from treatyline.book.settings import Settings, _keys
+from treatyline.book.quality.catalogue import TITLES
+from treatyline.book.settings import setting_names
 from treatyline.orchestration.cli import app
-from treatyline.reports.html import CHECK_TITLES
 
 
 def page(name):
@@ -17,8 +17,11 @@ def test_the_reference_tables_are_current():
 
 
 def test_every_setting_check_and_command_is_described():
-    assert [k for k in _keys(Settings) if k.rpartition(".")[2] not in page("docs/input.md")] == []
-    assert [name for name in CHECK_TITLES if f"`{name}`" not in page("docs/output.md")] == []
+    described = "".join(page(f"docs/{name}.md") for name in ("input", "files", "checks"))
+    for text in (described, page("data/templates/book.toml")):
+        keys = (name.rpartition(".")[2] for name in setting_names())
+        assert [key for key in keys if not re.search(rf"{key}(\]| =|`)", text)] == []
+    assert [name for name in TITLES if f"`{name}`" not in page("docs/checks.md")] == []
     commands = [command.callback.__name__ for command in app.registered_commands]
     assert [name for name in commands if f"treatyline {name}" not in page("README.md")] == []
 

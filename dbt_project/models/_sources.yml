@@ -6,7 +6,11 @@ sources:
     description: The extracts as text, each row with its file, sheet, row number and file hash.
     tables:
       - name: close
+      - name: files
+      - name: skipped_rows
       - name: checks
+      - name: data_checks
+      - name: acceptances
       - name: treaties
       - name: premiums
       - name: claims
@@ -17,6 +21,7 @@ sources:
       - name: triangles
       - name: fac
       - name: reinsurers
+      - name: control_totals
   - name: results
     description: What the actuarial assets compute from the intermediate models.
     tables:

@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from itertools import groupby
 
 _SHOWN_OF_A_KIND = 25
+DISK_FULL = "The disk is full. Free some space and run it again: published closes are unharmed."
 
 
 class Refusal(Exception):
@@ -29,10 +30,14 @@ class Fault:
     sheet: str | None = None
 
     def __str__(self) -> str:
-        parts = {"sheet": self.sheet, "row": self.row, "column": self.column}
-        place = ", ".join([self.file, *(f"{name} {at}" for name, at in parts.items() if at)])
+        where = place(self.file, self.sheet, self.row, self.column)
         found = "" if self.value is None else f"{self.value[:80]!r} "
-        return f"{place}: {found}{self.problem}. {self.remedy}."
+        return f"{where}: {found}{self.problem}. {self.remedy}."
+
+
+def place(file: str | None, sheet: str | None, row: int | None, column: str | None = None) -> str:
+    parts = {"": file, "sheet ": sheet, "row ": row, "column ": column}
+    return ", ".join(f"{name}{at}" for name, at in parts.items() if at)
 
 
 class FaultyInput(Refusal):
@@ -45,7 +50,7 @@ def describe_faults(faults: Sequence[Fault]) -> str:
     """List faults by file and kind. A long run of one kind is cut short and counted."""
 
     def kind(fault: Fault) -> tuple[str, str, str]:
-        return fault.file, fault.column or "", fault.problem
+        return fault.file, fault.column or "", fault.remedy
 
     lines = []
     for _, group in groupby(sorted(faults, key=kind), key=kind):
@@ -54,6 +59,12 @@ def describe_faults(faults: Sequence[Fault]) -> str:
         if len(alike) > _SHOWN_OF_A_KIND:
             lines.append(f"... and {len(alike) - _SHOWN_OF_A_KIND:,} more like it.")
     return "\n".join(lines)
+
+
+def is_disk_full(message: str) -> bool:
+    """Python, DuckDB, SQLite and dbt each raise an error of their own, but quote the system."""
+    words = ("No space left", "not enough space", "disk is full", "disk I/O", "quota exceeded")
+    return any(said in message for said in (*words, "File too large"))
 
 
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.8) -> str | None:

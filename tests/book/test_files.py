@@ -1,19 +1,15 @@
-"""Settings, the files of a book, and reading them."""
+"""Settings, and the files of a book."""
 
 import pytest
 
 from tests.support import write_book
-from treatyline.book.database import connect, run
 from treatyline.book.draft import open_draft
 from treatyline.book.extracts import find_extracts
-from treatyline.book.readers import load_table
-from treatyline.book.schema import TRIANGLES
 from treatyline.book.settings import read_settings
 from treatyline.errors import Fault, FaultyInput, Refusal, describe_faults
 from treatyline.quarter import Quarter
 
 Q4 = Quarter(2025, 4)
-HEADER = "segment,origin,development,value"
 
 
 def touch(book, *names):
@@ -33,6 +29,22 @@ def touch(book, *names):
         ('currency = "EUR"\nibner = false', "Try treaty_reserving.ibner"),
         ('currency = "EUR"\n[treaty_reserving]\nibner = "no"', "valid boolean"),
         ('currency = "EUR"\n[treaty_reserving]\nibner = true', "does not estimate IBNER"),
+        ('currency = "EUR"\n[checks]\nblock = ["paid_falls"]', "try paid_fell"),
+        ('currency = "EUR"\n[[accepted]]\ncheck = "paid_fell"', r"accepted\[1\].reason is missing"),
+        (
+            'currency = "EUR"\n[[accepted]]\ncheck = "paid_fell"\nreason = " "',
+            "at least 1 character",
+        ),
+        ('currency = "EUR"\n[[sources]]\nfiles = "*"\nunit = 1000', "Try sources.units"),
+        (
+            'currency = "EUR"\n[[sources]]\nfiles = "*"\nnegate = ["share"]',
+            "share is not an amount",
+        ),
+        (
+            'currency = "EUR"\n[[sources]]\nfiles = "*"\nencoding = "french"',
+            "must name a text encoding",
+        ),
+        ('currency = "EUR"\n[[sources]]\nfiles = "*"\ncolumns = {a = "payed"}', "try paid"),
     ],
 )
 def test_bad_settings_are_explained(tmp_path, text, words):
@@ -70,51 +82,11 @@ def test_files_that_could_be_misread_are_refused(tmp_path, names, words):
         find_extracts(touch(tmp_path, *names), Q4)
 
 
-def load(folder, *contents):
-    for number, content in enumerate(contents):
-        (folder / f"{number}.csv").write_bytes(
-            content.encode() if isinstance(content, str) else content
-        )
-    connection = connect()
-    reading = load_table(connection, TRIANGLES, folder, [f"{n}.csv" for n in range(len(contents))])
-    query = "select row_id, source_file, source_row, segment, measure from raw.triangles order by 1"
-    return reading, run(connection, query)
-
-
-def test_rows_keep_their_file_and_spreadsheet_row(tmp_path):
-    first = f'\ufeff{HEADER}\r\n\r\n"two\nlines",2020,12,1\r\n 007 ,2020,12,1\r\n'
-    reading, rows = load(
-        tmp_path, first, "Value,Origin,Development, Segment ,MEASURE,note\n1,2020,12,NA,Paid,x"
-    )
-    assert rows == [
-        (1, "0.csv", 3, "two\nlines", None),
-        (2, "0.csv", 4, "007", None),
-        (3, "1.csv", 2, "NA", "paid"),
-    ]
-    assert (reading.faults, reading.unused_columns) == ([], {"1.csv": ["note"]})
-
-
-@pytest.mark.parametrize(
-    ("content", "words"),
-    [
-        ("", "0.csv: is empty"),
-        ("segment,origin,value\n", "row 1, column development: is missing"),
-        (f"{HEADER},mesure\n", "column mesure: is not a column of triangles. Name it measure"),
-        (f"{HEADER},value\n", "column value: appears twice"),
-        (f"{HEADER}\ns,2020,12,1,234\n", "row 2: has 5 cells where the header has 4"),
-        (f"{HEADER}\ns,2020,12\n", "row 2: has 3 cells"),
-        (f'{HEADER}\ns,2020,12,1\n"s,2021,12,1\n', "row 3: is not valid CSV"),
-    ],
-)
-def test_an_unreadable_file_is_explained(tmp_path, content, words):
-    assert words in describe_faults(load(tmp_path, content)[0].faults)
-
-
 def test_a_long_run_of_one_fault_is_counted():
     faults = [Fault("a.csv", "is bad", "Fix it", row, "c", "x") for row in range(2, 102)]
-    lines = describe_faults([*faults, Fault("a.csv", "is worse", "Fix it", 7, "d")]).splitlines()
+    lines = describe_faults([*faults, Fault("a.csv", "is worse", "Mend it", 7, "d")]).splitlines()
     assert lines[0] == "a.csv, row 2, column c: 'x' is bad. Fix it."
-    assert lines[-2:] == ["... and 75 more like it.", "a.csv, row 7, column d: is worse. Fix it."]
+    assert lines[-2:] == ["... and 75 more like it.", "a.csv, row 7, column d: is worse. Mend it."]
 
 
 def test_a_quarter_has_one_draft_at_a_time(tmp_path):

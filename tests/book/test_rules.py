@@ -8,10 +8,11 @@ from tests.support import SMALL_BOOK, write_book
 from treatyline.book import schema
 from treatyline.book.database import connect
 from treatyline.book.extracts import find_extracts
-from treatyline.book.intake import load_extracts
-from treatyline.book.rules import find_broken, locate_faults, schema_rules
-from treatyline.book.table_rules import rules_for
-from treatyline.expectations.suites import validate_tables
+from treatyline.book.intake import check_table, load_extracts, pass_gate
+from treatyline.book.quality.rules import find_broken, schema_rules
+from treatyline.book.quality.table_rules import rules_for
+from treatyline.book.settings import Settings
+from treatyline.expectations import suites
 from treatyline.quarter import Quarter
 
 YEAR = {"inception": "2024-01-01", "expiry": "2024-12-31"}
@@ -27,6 +28,7 @@ SOUND = {
     "triangles": {"segment": "s{n}", "origin": 2024, "development": 12, "value": 1},
     "fac": {"fac_id": "F{n}", "entity": "E", "lob": "l", "type": "quota_share", "currency": "EUR", "premium": 1, **YEAR, "reinsurer_id": "R0", "share": 0.5},
     "reinsurers": {"reinsurer_id": "R{n}"},
+    "control_totals": {"measure": "paid", "date": "{day}", "currency": "EUR", "amount": 1},
 }  # fmt: skip
 NO_RATE = ("currency", "no exchange rate", {"currency": "JPY"})
 BACKWARDS = ("expiry", "before the inception", {"expiry": "2023-12-31"})
@@ -60,7 +62,6 @@ PLANTS = {
     "fx_rates": [("rate", "not 1", {"currency": "EUR"})],
     "triangles": [
         ("origin", "same length", {}, {"origin": 2023}, {"origin": "2022Q2"}),
-        ("development", "count periods", {"origin": 2022, "development": 3}, {"origin": 2023, "development": 2}, {"development": 1}),
     ],
     "fac": [
         BACKWARDS,
@@ -73,9 +74,10 @@ PLANTS = {
 }  # fmt: skip
 UNREADABLE = {
     schema.INTEGER: ["1.5", "x"],
-    schema.NUMBER: ["nan", "inf", "1,5", "40%", "1_0"],
-    schema.MONEY: ["1,234", "1e40"],
-    schema.DATE: ["2025-02-30", "03/04/2025", "25-01-01"],
+    schema.NUMBER: ["nan", "inf", "1.2.3", "1_0"],
+    schema.AMOUNT: ["40%"],
+    schema.MONEY: ["12 34", "1e40"],
+    schema.DATE: ["2025-02-30", "13/13/2025", "25-01-01"],
     schema.CURRENCY: ["EURO"],
     schema.RATES: ["1/1"],
     schema.PERIOD: ["2024Q5"],
@@ -93,7 +95,7 @@ def plants_for(table):
             yield name, "not a known code", {name: "other"}
         bounds = ((column.above, 0), (column.least, -1), (column.most, 1))
         for value in (bound + step for bound, step in bounds if bound is not None):
-            yield name, "out of range", {name: value}
+            yield name, "out of range", {name: -3 if name == "development" else value}
     if table.key:
         yield table.key[0], "more than one row", {}, {}
     if table is schema.REINSURERS:
@@ -103,8 +105,9 @@ def plants_for(table):
 
 def validate(book):
     connection, quarter = connect(), Quarter(2025, 4)
-    load_extracts(connection, book, find_extracts(book, quarter), quarter, "EUR")
-    return connection, validate_tables(connection)
+    settings = Settings(currency="EUR")
+    load_extracts(connection, book, find_extracts(book, quarter), quarter, settings)
+    return connection, pass_gate(connection, settings, None, suites.validate).tables
 
 
 @pytest.fixture(scope="module")
@@ -141,8 +144,14 @@ def test_no_rule_goes_unproved_and_sql_agrees(planted, table):
     connection, outcomes, _ = planted
     faults, rules = outcomes[table.name].faults, rules_for(table)
     assert {(f.column, f.problem) for f in faults} == {(r.column, r.problem) for r in rules}
-    assert locate_faults(connection, table, find_broken(connection, table, rules)) == faults
+    assert check_table(connection, table, find_broken).faults == faults
     assert len(rules) == len(list(schema_rules(table))) + len(PLANTS.get(table.name, []))
+
+
+def test_batches_find_what_one_pass_finds(planted, monkeypatch):
+    connection, outcomes, _ = planted
+    monkeypatch.setattr(suites, "_BATCH_ROWS", 7)
+    assert check_table(connection, schema.CLAIMS, suites.validate) == outcomes["claims"]
 
 
 def test_a_sound_book_has_no_fault():

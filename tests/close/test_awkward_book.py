@@ -30,7 +30,10 @@ TABLES = {
         treaty("FOREIGN", currency="GBP", retention=50, limit=50, share=0.5, priced_loss=round(YEAR_LOSS / 4, 2)),
         treaty("STALE", priced_loss=round(YEAR_LOSS / 0.9602, 2)),
         treaty("TWINS"),
+        treaty("TWINS2", cedant="TWINS"),
         treaty("UNMAPPED"),
+        treaty("LATER", cedant="UNMAPPED", inception="2025-10-01", expiry="2026-09-30"),
+        treaty("LEFTOVER"),
         treaty("NOMATCH", priced_loss=500),
         treaty("NOGENERATOR"),
         treaty("BLANK"),
@@ -48,6 +51,7 @@ TABLES = {
         *(f"{name},{year},{cedant},given,EUR,100,2,{variance},gpd,100,0," for name, year, cedant, variance in [
             ("g", 2024, "", ""), ("g", 2025, "", ""), ("own", 2024, "UNMAPPED", ""), ("spare", 2024, "", ""),
             ("twin1", 2024, "TWINS", ""), ("twin2", 2024, "TWINS", 6),
+            ("later", 2024, "UNMAPPED", ""), ("left1", 2024, "LEFTOVER", ""), ("left2", 2024, "LEFTOVER", ""),
         ] for cedant in [cedant or "X"]),
         "blank,2024,X,given,EUR,100,,,,,,",
         "infinite,2024,X,given,EUR,100,2,,pareto,,0.9,",
@@ -58,6 +62,7 @@ TABLES = {
         *(f"g,2025,{name},1" for name in ("HALF", "ATTACHING", "PREPAID")),
         *(f"g,2024,{name},1" for name in ("LONG", "TOOFAST", "FOREIGN", "STALE", "LOW", "NOPATTERN", "NOFGU", "UNSEEN", "GONE", *NAMES)),
         "g,2024,NOMATCH,",
+        "later,2024,LATER,1",
         *(f"{name.lower()},2024,{name},1" for name in ("BLANK", "INFINITE", "HEAVY")),
     ],
     "patterns": [
@@ -116,6 +121,12 @@ def test_a_claim_on_the_retention_is_not_reported_and_one_without_a_ground_up_co
     assert [layers[name]["reported_claims"] for name in ("FOREIGN", "NOFGU", "UNSEEN")] == [0, 1, 0]
 
 
+def test_a_reserve_that_no_price_confirms_is_flagged(awkward, layers):
+    assert layers["NOFGU"]["status"] == "warning"
+    assert "no priced loss confirms" in layers["NOFGU"]["reason"]
+    assert "No priced loss confirms the generators of 4 layers" in awkward.report
+
+
 def test_an_ambiguous_map_gives_a_range_and_books_its_top(layers):
     twins = layers["TWINS"]
     assert (twins["mapping_status"], layers["UNMAPPED"]["mapping_status"]) == (
@@ -131,6 +142,7 @@ def test_an_ambiguous_map_gives_a_range_and_books_its_top(layers):
     [
         ("STALE", "failed", "replication", "-3.98% on the priced loss"),
         ("NOMATCH", "failed", "generator_map", "within 1.00% of the priced loss"),
+        ("LEFTOVER", "failed", "generator_map", "within 1.00% of the priced loss"),
         ("NOGENERATOR", "failed", "generator_map", "generator is linked"),
         ("BLANK", "failed", "replication", "has no frequency_mean, severity"),
         ("LOW", "failed", "replication", "below the threshold"),
@@ -140,7 +152,7 @@ def test_an_ambiguous_map_gives_a_range_and_books_its_top(layers):
         ("HEAVY", "warning", "layer_reserve", "too heavy for a standard deviation"),
         ("TWINS", "warning", "layer_reserve", "highest IBNYR"),
         ("TOOFAST", "warning", "layer_reserve", "more than this cover has earned"),
-        ("LONG", "warning", "layer_reserve", "whole 18 months"),
+        ("LONG", "warning", "layer_reserve", "its 18 months of cover"),
         ("UNSEEN", "warning", "layer_reserve", "eroded its annual deductible"),
     ],
 )
@@ -162,6 +174,7 @@ def test_a_layer_in_trouble_says_why(awkward, layers, name, status, check, words
         ("ignored_file", "extracts/notes.csv", "not read"),
         ("ignored_columns", "extracts/generators.csv", "remark"),
         ("replaced_triangle", "given incurred", "supplied"),
+        ("reporting_pattern", "given", "different speeds"),
         ("reporting_pattern", "bare", "none can be fitted"),
         ("fac_placement", "F", "80.0%"),
         ("fac_rate_on_line", "F", "60%"),

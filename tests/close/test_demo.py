@@ -25,6 +25,15 @@ def test_the_planted_breaks_are_found_and_no_others(demo):
     assert {key for key in demo.warnings() if key[0] != "triangle"} == planted
 
 
+def test_the_ledger_ties_and_an_accepted_warning_keeps_its_reason(demo):
+    ties = demo.rows("from marts.checks where name = 'control_total'")
+    assert [tie["verdict"] for tie in ties] == ["pass"] * 12
+    [placement] = demo.rows("from marts.data_quality where name = 'fac_placement'")
+    assert (placement["warnings"], placement["accepted"]) == (1, 1)
+    assert "Accepted: The last line was declined" in demo.report
+    assert "and 1 accepted" in demo.output.stdout
+
+
 def test_the_ibnyr_is_near_the_true_late_cost(demo):
     rates = {r["currency"]: r["rate"] for r in demo.rows("from intermediate.int_closing_rates")}
     layers, truth = demo.layers(), read_csv(demo.book / "truth/layers.csv")

@@ -29,6 +29,21 @@ def test_a_refusal_lists_every_fault_and_runs_nothing_further(tmp_path):
     assert len(read_csv(book / "faults_2025Q4.csv")) == 5
 
 
+def test_a_blocking_data_check_stops_the_close(tmp_path):
+    book = copy_small_book(tmp_path / "book")
+    append(
+        book, "control_totals", "measure,date,currency,amount,lob", "paid,2025-12-31,EUR,9,motor"
+    )
+    output = treatyline("close", book, "2025Q4")
+    assert output.returncode == 1
+    assert (
+        "control_totals.csv, row 2: paid EUR motor. The extracts give EUR 250,000.25"
+        in output.stderr
+    )
+    assert "dbt" not in output.stderr
+    assert not (book / "closes").exists()
+
+
 def test_a_failed_dbt_test_stops_the_close(tmp_path):
     defect = """
 from treatyline.actuarial.treaty import reserves

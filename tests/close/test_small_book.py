@@ -1,4 +1,3 @@
-import hashlib
 import json
 import random
 import shutil
@@ -7,18 +6,11 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
-from tests.support import SMALL_BOOK, append, close, read_csv, treatyline
+from tests.support import SMALL_BOOK, append, close, digests, read_csv, treatyline
 
 RELATIVE = {"ibnyr_var995": 5e-3} | dict.fromkeys(
     ("modelled_loss", "expected_claims", "ibnyr", "ibnyr_sd"), 1e-4
 )
-
-
-def digests(folder):
-    files = (path for path in folder.rglob("*") if path.is_file())
-    return {
-        p.relative_to(folder).as_posix(): hashlib.sha256(p.read_bytes()).hexdigest() for p in files
-    }
 
 
 def test_every_layer_has_its_expected_figures(small):

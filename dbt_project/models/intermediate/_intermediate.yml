@@ -44,8 +44,9 @@ models:
   - name: int_layer_generators
     description: >
       One row per excess-of-loss layer and generator that feeds it or might, in the treaty's
-      currency. The link is `given` by the map, `open` where the map names the treaty but no layer,
-      or `unlinked` where the map omits the treaty and the generator shares its cedant and line.
+      currency. The link is `given` by the map, or `open` where the map names the treaty but no
+      layer. Where the map omits the treaty, a generator of its cedant and line is `unlinked`, or
+      `shared` if another treaty has it or might.
     data_tests:
       - unique_key:
           name: one_row_per_candidate
@@ -54,7 +55,7 @@ models:
     description: One row per point of a reporting pattern that some layer needs.
   - name: int_report_delays
     description: >
-      Reported claims, counted by line, by calendar quarters from loss to first report, and by
+      Reported claims with sound dates, counted by line, by calendar quarters from loss to first report, and by
       quarters from loss to the close, which is the longest delay that could have been seen.
   - name: int_claim_triangles
     description: >
@@ -73,7 +74,5 @@ models:
     columns:
       - name: rate
         data_tests: [not_null]
-  - name: int_ledger_checks
-    description: One row per warning about the booked data, the rates or the FAC book.
   - name: int_model_checks
     description: One row per verdict on a layer's map, replication or reserve, or on a triangle.

@@ -20,10 +20,31 @@ mapped as (
     group by layers.treaty_id, layers.uw_year, layers.layer, map.generator_id
 ),
 
+-- A generator mapped only to treaties that have yet to incept is not on offer.
+on_offer as (
+    select generator_id, uw_year, cedant, lob, is_placed
+    from {{ ref('stg_generators') }}
+    left join (select distinct generator_id, uw_year, true as is_placed from mapped)
+        using (generator_id, uw_year)
+    left join (
+        select distinct generator_id, uw_year, true as is_mapped from {{ ref('stg_generator_map') }}
+    ) using (generator_id, uw_year)
+    where is_placed or is_mapped is null
+),
+
 unlinked as (
-    select treaty_id, uw_year, layer, generator_id, 'unlinked' as link
+    select
+        treaty_id,
+        uw_year,
+        layer,
+        generator_id,
+        case
+            when is_placed or count(distinct treaty_id) over (partition by generator_id, uw_year) > 1
+                then 'shared'
+            else 'unlinked'
+        end as link
     from layers
-    inner join {{ ref('stg_generators') }} using (cedant, lob, uw_year)
+    inner join on_offer using (cedant, lob, uw_year)
     anti join {{ ref('stg_generator_map') }} using (treaty_id, uw_year)
 ),
 

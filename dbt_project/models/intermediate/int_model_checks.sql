@@ -1,34 +1,29 @@
 with layers as (
     select
-        {{ layer_name('reconciliation') }} as subject,
-        reconciliation.* exclude (reason),
+        {{ layer_name('treaties') }} as subject,
+        {{ source_columns() }},
+        reconciliation.type,
+        reconciliation.mapping_status,
+        reconciliation.replication_gap,
+        reconciliation.reason as model_reason,
         models.replication,
-        models.reason as model_reason,
-        reserves.status,
-        reserves.reason as reserve_reason
+        late.ibnyr,
+        late.reason as reserve_reason
     from {{ ref('treaty_reconciliation') }} as reconciliation
-    inner join {{ ref('treaty_reserves') }} as reserves using (treaty_id, uw_year, layer)
+    inner join {{ ref('stg_treaties') }} as treaties using (treaty_id, uw_year, layer)
     left join {{ source('results', 'layer_models') }} as models using (treaty_id, uw_year, layer)
+    left join {{ source('results', 'layer_ibnyr') }} as late using (treaty_id, uw_year, layer)
 ),
 
-checks (name, subject, verdict, detail) as (
+rows_checked (name, subject, verdict, detail, {{ source_columns() }}) as (
     select
-        'unknown_layer',
+        if(type = 'xl', 'generator_map', 'layer_reserve'),
         subject,
         'warn',
-        format(
-            'it is not in treaties, yet has premium of {:,.2f} and incurred claims of {:,.2f}. '
-                || 'These stay in the totals, with no IBNYR',
-            cast(coalesce(premium, 0) as double),
-            cast(paid + outstanding as double)
-        )
+        model_reason || ', so it has no IBNYR',
+        {{ source_columns() }}
     from layers
-    where match_status = 'claims_only'
-
-    union all
-    select 'generator_map', subject, 'warn', model_reason || ', so it has no IBNYR'
-    from layers
-    where mapping_status = 'none' and model_reason is not null
+    where mapping_status = 'none'
 
     union all
     select
@@ -40,7 +35,8 @@ checks (name, subject, verdict, detail) as (
                 then format('its generators give {:+.2f}% on the priced loss', 100 * replication_gap)
             when 'warn' then model_reason || '. It has no IBNYR'
             else model_reason
-        end
+        end,
+        {{ source_columns() }}
     from layers
     where replication is not null
 
@@ -50,40 +46,48 @@ checks (name, subject, verdict, detail) as (
         'layer_reserve',
         subject,
         'warn',
-        reserve_reason || case when status = 'failed' then '. It has no IBNYR' else '' end
+        reserve_reason || if(ibnyr is null, '. It has no IBNYR', ''),
+        {{ source_columns() }}
     from layers
-    where match_status <> 'claims_only'
-        and reserve_reason is not null
-        and reserve_reason is distinct from model_reason
-
-    union all
-    select 'reporting_pattern', lob, verdict, detail
-    from {{ source('results', 'pattern_lines') }}
-    where verdict is not null
+    where reserve_reason is not null and reserve_reason is distinct from model_reason
 
     union all
     select
         'unused_generator',
         generator_id || ' ' || uw_year,
         'warn',
-        'it feeds no layer: link it in generator_map, or remove it'
+        'it feeds no layer and is not in generator_map',
+        {{ source_columns() }}
     from {{ ref('stg_generators') }}
     anti join {{ source('results', 'layer_links') }} using (generator_id, uw_year)
-    anti join (
-        from {{ ref('stg_generator_map') }}
-        semi join {{ ref('stg_treaties') }} using (treaty_id, uw_year)
-        anti join {{ ref('int_layers') }} using (treaty_id, uw_year)
-    ) as waiting using (generator_id, uw_year)
+    anti join {{ ref('stg_generator_map') }} using (generator_id, uw_year)
     where uw_year <= year({{ quarter_end() }})
+),
+
+wholes_checked (name, subject, verdict, detail) as (
+    select 'reporting_pattern', lob, verdict, detail
+    from {{ source('results', 'pattern_lines') }}
+    where verdict is not null
 
     union all
     select
         'triangle',
         segment || ' ' || measure,
         'warn',
-        case when status = 'failed' then 'no figure: ' else '' end || reason
+        if(status = 'failed', 'no figure: ', '') || reason
     from {{ source('results', 'mack_totals') }}
     where status <> 'ok'
+
+    union all
+    select
+        'replaced_triangle',
+        segment || ' ' || measure,
+        'warn',
+        'the supplied triangle is used in place of the one built from the claims'
+    from (select distinct segment, measure from {{ ref('int_claim_triangles') }})
+    semi join (from {{ ref('int_triangle_cells') }} where source = 'supplied')
+        using (segment, measure)
 )
 
-select name, subject, verdict, {{ sentence('detail') }} as detail from checks
+select name, subject, verdict, {{ sentence('detail') }} as detail, {{ source_columns() }}
+from (from rows_checked union all by name from wholes_checked)

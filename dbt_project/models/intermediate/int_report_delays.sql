@@ -8,6 +8,8 @@ with claims as (
     inner join {{ ref('int_layers') }} as layers using (treaty_id, uw_year, layer)
     where layers.type = 'xl'
         and claims.is_reported
+        and claims.occurrence_date between layers.inception
+            and layers.expiry + if(layers.basis = 'risks_attaching', 366, 0)
         and claims.reported_on >= claims.occurrence_date
 )
 

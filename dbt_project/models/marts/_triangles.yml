@@ -31,7 +31,7 @@ models:
         description: "`ultimate - latest`. On incurred data this excludes case reserves."
       - name: std_error
         data_type: double
-        description: Mack's standard error.
+        description: Mack's standard error. It excludes tail risk.
       - name: one_year_error
         data_type: double
         description: Merz and Wüthrich's one-year standard error.

@@ -1,6 +1,39 @@
-select name, subject, verdict, detail from {{ source('raw', 'checks') }}
-union all
-select name, subject, verdict, detail from {{ ref('int_ledger_checks') }}
-union all
-select name, subject, verdict, detail from {{ ref('int_model_checks') }}
-order by name, subject, detail
+{% set columns = 'name, subject, verdict, detail, ' ~ source_columns() %}
+
+with found as (
+    select {{ columns }} from {{ source('raw', 'checks') }}
+    union all
+    select {{ columns }} from {{ ref('int_model_checks') }}
+),
+
+acceptances as (
+    select name as accepted_name, subject as accepted_subject, reason
+    from {{ source('raw', 'acceptances') }}
+),
+
+unused as (
+    select
+        'unused_acceptance' as name,
+        concat_ws(' ', accepted_name, accepted_subject) as subject,
+        'warn' as verdict,
+        'book.toml accepts this warning, but it was not raised.' as detail
+    from acceptances
+    where not exists (
+        from found
+        where verdict = 'warn'
+            and name = accepted_name
+            and subject = coalesce(accepted_subject, subject)
+    )
+)
+
+select
+    {{ columns }},
+    (
+        select arg_min(reason, (accepted_subject is null, reason))
+        from acceptances
+        where verdict = 'warn'
+            and name = accepted_name
+            and subject = coalesce(accepted_subject, subject)
+    ) as accepted_reason
+from (from found union all by name from unused)
+order by name, subject, {{ source_columns() }}, detail

@@ -11,20 +11,27 @@
     'fac': 'select row_id from ' ~ ref('int_fac'),
     'reinsurers': 'select row_id from ' ~ ref('stg_reinsurers')
         ~ ' semi join ' ~ ref('fac_cessions') ~ ' using (reinsurer_id)',
+    'control_totals': 'select row_id from ' ~ ref('stg_control_totals')
+        ~ ' where date = ' ~ quarter_end(),
 } %}
 
-with files as (
+with loaded as (
     {% for table, used in used_row_ids.items() %}
     select
-        '{{ table }}' as input_table,
         source_file,
-        source_sha256,
-        count(*) as rows_read,
-        count(*) filter (where row_id in ({{ used }})) as rows_used
+        count(*) as row_count,
+        count(*) filter (where row_id in ({{ used }})) as used_count
     from {{ source('raw', table) }}
-    group by source_file, source_sha256
-    {{ 'union all' if not loop.last }}
+    group by source_file
+    union all
     {% endfor %}
+    select source_file, count(*), 0 from {{ source('raw', 'skipped_rows') }} group by source_file
+),
+
+counts as (
+    select source_file, sum(row_count) as rows_read, sum(used_count) as rows_used
+    from loaded
+    group by source_file
 ),
 
 set_aside as (
@@ -34,10 +41,12 @@ set_aside as (
 select
     input_table,
     source_file,
-    rows_read,
-    rows_used,
+    cast(coalesce(rows_read, 0) as bigint) as rows_read,
+    cast(coalesce(rows_used, 0) as bigint) as rows_used,
     coalesce(row_count, 0) as rows_set_aside,
+    read_as,
     source_sha256
-from files
+from {{ source('raw', 'files') }}
+left join counts using (source_file)
 left join set_aside using (source_file)
 order by input_table, source_file

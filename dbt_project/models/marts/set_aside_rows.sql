@@ -72,8 +72,16 @@ set_aside (input_table, source_file, source_sheet, source_row, reason) as (
     select 'reinsurers', {{ source_columns() }}, 'has no contract in this close'
     from {{ ref('stg_reinsurers') }}
     anti join {{ ref('int_fac') }} using (reinsurer_id)
+
+    union all
+    select 'control_totals', {{ source_columns() }}, 'is for another date'
+    from {{ ref('stg_control_totals') }}
+    where date <> {{ quarter_end() }}
+
+    union all
+    select input_table, {{ source_columns() }}, reason from {{ source('raw', 'skipped_rows') }}
 )
 
 select input_table, {{ source_columns() }}, reason
 from set_aside
-order by input_table, {{ source_columns() }}
+order by input_table, {{ source_columns() }}, reason

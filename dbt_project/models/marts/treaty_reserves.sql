@@ -7,7 +7,7 @@ select
     case when late.ibnyr is null then 'none' else 'generators' end as method,
     case
         when late.ibnyr is null then 'failed'
-        when late.reason is not null then 'warning'
+        when caveats is not null then 'warning'
         else 'ok'
     end as status,
     layers.paid,
@@ -25,7 +25,20 @@ select
     late.late_claims,
     late.earned_share,
     late.reported_share,
-    case when late.earned_share is null then layers.reason else late.reason end as reason
+    case
+        when late.earned_share is null then layers.reason
+        when late.ibnyr is null then late.reason
+        else caveats
+    end as reason
 from {{ ref('treaty_reconciliation') }} as layers
 left join {{ source('results', 'layer_ibnyr') }} as late using (treaty_id, uw_year, layer)
+left join {{ source('results', 'pattern_lines') }} as patterns using (lob)
+cross join lateral (
+    select nullif(concat_ws(
+        '; ',
+        late.reason,
+        layers.reason,
+        if(patterns.verdict = 'warn', 'its line''s reporting pattern is in doubt', null)
+    ), '') as caveats
+)
 order by treaty_id, uw_year, layer

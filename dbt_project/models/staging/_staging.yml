@@ -49,3 +49,5 @@ models:
     columns:
       - name: reinsurer_id
         data_tests: [unique]
+  - name: stg_control_totals
+    description: One row per total in the ledger, typed, in its own currency.

@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 Connection = duckdb.DuckDBPyConnection
+_MEGABYTES_A_THREAD = 600
 
 
 def connect(path: Path | None = None, read_only: bool = False) -> Connection:
@@ -16,7 +17,11 @@ def connect(path: Path | None = None, read_only: bool = False) -> Connection:
     connection = duckdb.connect(
         str(path or ":memory:"), read_only=read_only, config={"autoinstall_known_extensions": False}
     )
-    connection.execute("set enable_progress_bar = false").fetchall()
+    run(connection, "set enable_progress_bar = false")
+    if path and not read_only:
+        # Left alone it would fill most of the machine's memory before using the disk.
+        [(threads,)] = run(connection, "select greatest(current_setting('threads'), 2)")
+        run(connection, f"set memory_limit = '{_MEGABYTES_A_THREAD * threads}MB'")
     return connection
 
 
@@ -30,6 +35,14 @@ def records(connection: Connection, sql: str, values: Sequence[Any] = ()) -> lis
     cursor = connection.execute(sql, values)
     names = [column[0] for column in cursor.description]
     return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
+
+
+def insert_rows(connection: Connection, table: str, rows: Sequence[Sequence[Any]]) -> None:
+    if rows:
+        columns = {str(n): list(column) for n, column in enumerate(zip(*rows, strict=True))}
+        connection.register("inserted_rows", pa.table(columns))
+        run(connection, f"insert into {table} from inserted_rows")
+        connection.unregister("inserted_rows")
 
 
 def read_frame(connection: Connection, sql: str) -> pd.DataFrame:

@@ -28,6 +28,7 @@ class Draft:
         self.inputs = folder / revisions.INPUTS
         self.database = folder / revisions.DATABASE
         self.revision = revisions.latest_number(book, quarter) + 1
+        self.previous = revisions.previous_close(book, quarter)
 
     @cached_property
     def extracts(self) -> Extracts:
@@ -45,7 +46,11 @@ class Draft:
 
     @cached_property
     def provenance(self) -> dict[str, Any]:
-        return revisions.provenance(self.inputs, self.extracts)
+        return revisions.provenance(self.inputs, self.extracts, self.previous)
+
+    def copy_previous(self) -> Path | None:
+        """The copy lies beside the draft, and goes when the run ends."""
+        return revisions.copy_database(self.previous, self.folder.parent)
 
     def connect(self) -> Connection:
         return connect(self.database)
@@ -92,7 +97,7 @@ def open_draft(book: Path, quarter: Quarter) -> Iterator[Draft]:
     scratch.parent.mkdir(parents=True, exist_ok=True)
     lock = FileLock(scratch.with_suffix(".lock"))
     try:
-        lock.acquire(blocking=False)
+        lock.acquire(timeout=1)
     except Timeout:
         raise Refusal(f"Another close of {quarter} is running. Wait for it to end.") from None
     try:

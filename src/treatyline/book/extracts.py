@@ -4,7 +4,8 @@ import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
-from treatyline.book.schema import TABLES
+from treatyline.book import limits
+from treatyline.book.schema import TABLES, plain_name
 from treatyline.book.settings import SETTINGS_FILE
 from treatyline.errors import Fault, FaultyInput, WrongCall, nearest
 from treatyline.quarter import Quarter
@@ -20,10 +21,12 @@ class Extracts:
     Attributes:
         tables: The files of each table that the book has.
         ignored: What else lies among the extracts.
+        all_quarters: Every file among the extracts, for whatever quarter.
     """
 
     tables: dict[str, list[str]]
     ignored: list[str]
+    all_quarters: list[str]
 
     @property
     def files(self) -> list[str]:
@@ -35,15 +38,15 @@ def require_book(book: Path) -> None:
     if not (book / SETTINGS_FILE).is_file():
         raise WrongCall(
             f"{book} is not a book: it has no {SETTINGS_FILE}. Give the book's folder, "
-            "or write an example with `treatyline demo`."
+            "or start one with `treatyline init`."
         )
 
 
 def find_extracts(book: Path, quarter: Quarter) -> Extracts:
     """A table in the quarter's own folder replaces the one that serves every quarter."""
     shared = _entries(book / EXTRACTS)
-    folders = [entry for entry in shared if _quarter_of(entry)]
-    own = [entry for f in folders if _quarter_of(f) == quarter for entry in _entries(f)]
+    folders = [entry for entry in shared if quarter_of(entry)]
+    own = [entry for f in folders if quarter_of(f) == quarter for entry in _entries(f)]
 
     def relative(path: Path) -> str:
         return path.relative_to(book).as_posix()
@@ -80,17 +83,15 @@ def find_extracts(book: Path, quarter: Quarter) -> Extracts:
         faults.append(Fault(EXTRACTS, f"has no table for {quarter}", remedy))
     if faults:
         raise FaultyInput(faults)
-    return Extracts(tables, [relative(entry) for entry in strangers])
+    for file in (file for files in tables.values() for file in files):
+        limits.require_within((book / file).stat().st_size, limits.FILE_BYTES, "bytes", file)
+    everything = [relative(file) for file in _files(book / EXTRACTS)]
+    return Extracts(tables, [relative(entry) for entry in strangers], everything)
 
 
 def sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def plain_name(text: str) -> str:
-    """Return a table's or a column's name as the schema spells it."""
-    return "_".join(text.replace("-", " ").lower().split())
 
 
 def _table_name(entry: Path) -> str:
@@ -111,7 +112,7 @@ def _files(entry: Path) -> list[Path]:
     return [file for e in _entries(entry) for file in _files(e)] if entry.is_dir() else [entry]
 
 
-def _quarter_of(entry: Path) -> Quarter | None:
+def quarter_of(entry: Path) -> Quarter | None:
     try:
         return Quarter.parse(entry.name) if entry.is_dir() else None
     except WrongCall:

@@ -4,12 +4,14 @@ import hashlib
 import json
 import platform
 import re
+import shutil
 from functools import cache
 from importlib import metadata, util
 from pathlib import Path
 from typing import Any
 
-from treatyline.book.extracts import Extracts, sha256
+from treatyline.book.extracts import Extracts, quarter_of, sha256
+from treatyline.errors import Refusal
 from treatyline.quarter import Quarter
 
 FORMAT_VERSION = 1
@@ -29,15 +31,18 @@ _PACKAGES = (
     "great-expectations",
     "numpy",
     "pandas",
+    "pyarrow",
+    "python-calamine",
     "scipy",
 )
 
 
-def provenance(folder: Path, extracts: Extracts) -> dict[str, Any]:
+def provenance(folder: Path, extracts: Extracts, previous: Path | None) -> dict[str, Any]:
     """Describe all that a close depends on. Closes of equal provenance have equal figures."""
     return {
         "inputs": {file: sha256(folder / file) for file in extracts.files},
         "ignored": extracts.ignored,
+        "previous_close": previous and f"{previous.parent.name}/{previous.name}",
         "code_sha256": code_digest(*_CODE),
         "packages": {"python": platform.python_version()}
         | {name: metadata.version(name) for name in _PACKAGES},
@@ -75,11 +80,37 @@ def latest_number(book: Path, quarter: Quarter) -> int:
     return max((int(name[1:]) for name in names if re.fullmatch(r"r[0-9]+", name)), default=0)
 
 
+def previous_close(book: Path, quarter: Quarter) -> Path | None:
+    """Return the latest revision of the latest quarter before this one."""
+    closed = (quarter_of(folder) for folder in (book / "closes").glob("*"))
+    earlier = [q for q in closed if q and q < quarter and latest_number(book, q)]
+    return _latest_revision(book, max(earlier)) if earlier else None
+
+
+def copy_database(revision: Path | None, folder: Path) -> Path | None:
+    """Copy a revision's database, since DuckDB cannot open one that a user has open to write."""
+    if revision is None:
+        return None
+    try:
+        published = _manifest(revision)["outputs"][DATABASE]
+    except (OSError, ValueError, KeyError):
+        published = None
+    copy = folder / "previous.duckdb"
+    if not (revision / DATABASE).is_file() or (
+        sha256(shutil.copyfile(revision / DATABASE, copy)) != published
+    ):
+        raise Refusal(
+            f"{revision} is no longer as it was published, so nothing can be compared with it. "
+            f"Restore it, or close {revision.parent.name} again."
+        )
+    return copy
+
+
 def current_revision(book: Path, quarter: Quarter, wanted: dict[str, Any]) -> Path | None:
     """Return the latest revision, if it has this provenance and is still as published."""
-    folder = quarter_folder(book, quarter) / f"r{latest_number(book, quarter)}"
+    folder = _latest_revision(book, quarter)
     try:
-        manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
+        manifest = _manifest(folder)
         same = manifest["provenance"] == wanted and manifest["outputs"] == output_digests(folder)
     except (OSError, ValueError, KeyError):
         return None
@@ -88,3 +119,11 @@ def current_revision(book: Path, quarter: Quarter, wanted: dict[str, Any]) -> Pa
 
 def output_digests(folder: Path) -> dict[str, str]:
     return {name: sha256(folder / name) for name in OUTPUTS}
+
+
+def _latest_revision(book: Path, quarter: Quarter) -> Path:
+    return quarter_folder(book, quarter) / f"r{latest_number(book, quarter)}"
+
+
+def _manifest(revision: Path) -> dict[str, Any]:
+    return json.loads((revision / MANIFEST).read_text(encoding="utf-8"))

@@ -1,31 +1,36 @@
 """The input tables. Readers, basic rules and the input reference all derive from this."""
 
-from dataclasses import dataclass, field, replace
+import re
+import unicodedata
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
 class Kind:
-    """What a cell must look like, and the SQL type that it becomes."""
+    """What a cell must look like once it has been read, and the SQL type that it becomes."""
 
     name: str
     sql_type: str = "varchar"
     pattern: str | None = None
     remedy: str = ""
+    is_amount: bool = False
 
 
 _DECIMAL = r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?"
-_PLAIN = "Write digits with a decimal point and nothing else, like 1234.5"
+_NUMBER = "Write a number, like 1234.5 or 1 234,5"
 TEXT = Kind("text")
 CODE = Kind("code")
 INTEGER = Kind("whole number", "integer", r"[+-]?\d+(\.0*)?", "Write digits only, like 12")
-NUMBER = Kind("number", "double", _DECIMAL, _PLAIN)
-MONEY = Kind("money amount", "decimal(22, 4)", _DECIMAL, _PLAIN)
+NUMBER = Kind("number", "double", _DECIMAL, _NUMBER)
+# Booked money is exact. An amount that is only modelled need not be.
+MONEY = Kind("money amount", "decimal(22, 4)", _DECIMAL, _NUMBER, is_amount=True)
+AMOUNT = Kind("number", "double", _DECIMAL, _NUMBER, is_amount=True)
 DATE = Kind("date", "date", r"(19|20|21)\d\d-\d\d-\d\d", "Write a real date, like 2025-12-31")
 CURRENCY = Kind("currency", pattern="[A-Z]{3}", remedy="Write its three-letter code, like EUR")
-RATES = Kind("list of rates", pattern=r"\d*\.?\d+( *; *\d*\.?\d+)*", remedy="Write it like 0;0.5;1")
+RATES = Kind("list of rates", pattern=r"\d*\.?\d+(;\d*\.?\d+)*", remedy="Write it like 0;0.5;1")
 PERIOD = Kind(
     "period",
-    pattern=r"\d{1,4}|\d{4}[- ]?[Qq][1-4]|\d{4}-(0[1-9]|1[0-2])",
+    pattern=r"\d{1,4}|\d{4}Q[1-4]|\d{4}-(0[1-9]|1[0-2])",
     remedy="Write a year, quarter or month, like 2021, 2021Q3 or 2021-07",
 )
 
@@ -51,14 +56,26 @@ class Table:
 
     Attributes:
         key: Columns that no two rows may share. Empty where equal rows can both be true.
-        derived: SQL for columns that the reader works out from the text.
+        derived: Whole-number columns that the reader works out from the others.
+        running: Cumulative amounts, which a source may send as movements.
     """
 
     name: str
     grain: str
     key: tuple[str, ...]
     columns: tuple[Column, ...]
-    derived: dict[str, str] = field(default_factory=dict)
+    derived: tuple[str, ...] = ()
+    running: tuple[str, ...] = ()
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+
+def plain_name(text: str) -> str:
+    """Reduce a name or a code to lower-case words joined by `_`, without accents or punctuation."""
+    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return "_".join(re.findall(r"[^\W_]+", "".join(letters).casefold()))
 
 
 def _optional(*columns: Column) -> tuple[Column, ...]:
@@ -155,6 +172,7 @@ CLAIMS = Table(
             Column("event_id", TEXT, "The event that the claim belongs to"),
         ),
     ),
+    running=("paid", "outstanding", "fgu"),
 )
 
 GENERATORS = Table(
@@ -167,7 +185,7 @@ GENERATORS = Table(
         _CEDANT,
         _LOB,
         _CURRENCY,
-        Column("threshold", NUMBER, "It models the losses above this", least=0),
+        Column("threshold", AMOUNT, "It models the losses above this", least=0),
         *_optional(
             Column("exposure", NUMBER, "Volume of the cedant's business", above=0),
             Column("frequency_mean", NUMBER, "Expected losses above the threshold", least=0),
@@ -175,9 +193,9 @@ GENERATORS = Table(
             Column(
                 "severity", CODE, "Law of a loss", codes=("gpd", "lognormal", "weibull", "pareto")
             ),
-            Column("scale", NUMBER, "SciPy's scale, for the excess over the threshold", above=0),
+            Column("scale", AMOUNT, "SciPy's scale, for the excess over the threshold", above=0),
             Column("shape", NUMBER, "SciPy's shape; for `pareto`, the index"),
-            Column("cap", NUMBER, "Where a `pareto` law is truncated", above=0),
+            Column("cap", AMOUNT, "Where a `pareto` law is truncated", above=0),
         ),
     ),
 )
@@ -225,7 +243,7 @@ TRIANGLES = Table(
         Column("segment", TEXT, "The triangle's name"),
         Column("origin", PERIOD, "Origin year, quarter or month"),
         Column("development", INTEGER, "Months from the start of the origin", above=0),
-        Column("value", NUMBER, "Cumulative, in the reporting currency"),
+        Column("value", AMOUNT, "Cumulative, in the reporting currency"),
         *_optional(
             Column(
                 "measure",
@@ -234,15 +252,11 @@ TRIANGLES = Table(
                 codes=("paid", "incurred", "count"),
                 default="paid",
             ),
-            Column("premium", NUMBER, "The origin's premium"),
+            Column("premium", AMOUNT, "The origin's premium"),
         ),
     ),
-    derived={
-        "origin_months": "case when origin ilike '%q%' then 3 when origin like '%-%' then 1 "
-        "else 12 end",
-        "origin_month": "12 * try_cast(left(origin, 4) as integer) + origin_months * "
-        r"(coalesce(try_cast(regexp_extract(origin, '\D(\d+)$', 1) as integer), 1) - 1)",
-    },
+    derived=("origin_month", "origin_months"),
+    running=("value",),
 )
 
 FAC = Table(
@@ -279,6 +293,25 @@ REINSURERS = Table(
     ),
 )
 
+CONTROL_TOTALS = Table(
+    "control_totals",
+    "total in the ledger",
+    ("measure", "date", "currency", "cedant", "lob", "treaty_id", "uw_year"),
+    (
+        Column("measure", CODE, "What is totalled", codes=("premium", "paid", "outstanding")),
+        Column("date", DATE, "The quarter end at which it stands"),
+        replace(_CURRENCY, meaning="The currency of booking"),
+        Column("amount", MONEY, "From inception to that date, at our share"),
+        *_optional(
+            replace(_CEDANT, meaning="Only this cedant"),
+            replace(_LOB, meaning="Only this line"),
+            replace(_TREATY, meaning="Only this treaty"),
+            replace(_YEAR, meaning="Only this underwriting year"),
+            Column("tolerance", MONEY, "In place of `control_tolerance`", least=0),
+        ),
+    ),
+)
+
 TABLES = {
     table.name: table
     for table in (
@@ -292,5 +325,6 @@ TABLES = {
         TRIANGLES,
         FAC,
         REINSURERS,
+        CONTROL_TOTALS,
     )
 }

@@ -2,20 +2,20 @@
 
 import tomllib
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import BaseModel, Field, StringConstraints, ValidationError, field_validator
 
-from treatyline.errors import Fault, FaultyInput, nearest
+from treatyline.book.quality.catalogue import DATA_CHECKS, TITLES
+from treatyline.book.reading.encodings import marked_encoding
+from treatyline.book.sources import Section, Source
+from treatyline.errors import Fault, FaultyInput, WrongCall, nearest
+from treatyline.quarter import Quarter
 
 SETTINGS_FILE = "book.toml"
 
 
-class _Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
-
-
-class TreatyReserving(_Section):
+class TreatyReserving(Section):
     ibner: bool = False
     replication_tolerance: float = Field(default=0.01, gt=0, lt=1)
     min_pattern_claims: int = Field(default=30, ge=1)
@@ -28,11 +28,54 @@ class TreatyReserving(_Section):
         return ibner
 
 
-class Settings(_Section):
+class Checks(Section):
+    """`block` and `warn` move data checks from their default level."""
+
+    block: list[str] = []
+    warn: list[str] = []
+    control_tolerance: float = Field(default=1.0, ge=0)
+    terms_tolerance: float = Field(default=0.01, ge=0, lt=1)
+
+    @field_validator("block", "warn")
+    @classmethod
+    def _data_checks(cls, names: list[str]) -> list[str]:
+        return [_known_check(name, list(DATA_CHECKS)) for name in names]
+
+    def blocks(self, name: str) -> bool:
+        return name in self.block or (DATA_CHECKS[name].blocks and name not in self.warn)
+
+
+class Accepted(Section):
+    """A warning that someone has looked into. Without a subject or quarter, it covers all."""
+
+    check: str
+    reason: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+    subject: str | None = None
+    quarter: str | None = None
+    by: str | None = None
+
+    @field_validator("check")
+    @classmethod
+    def _any_check(cls, name: str) -> str:
+        return _known_check(name, list(TITLES))
+
+    @field_validator("quarter")
+    @classmethod
+    def _a_quarter(cls, text: str) -> str:
+        try:
+            return str(Quarter.parse(text))
+        except WrongCall:
+            raise ValueError('it must be a quarter, like "2025Q4"') from None
+
+
+class Settings(Section):
     currency: str
     name: str = ""
     seed: int = Field(default=0, ge=0)
     treaty_reserving: TreatyReserving = TreatyReserving()
+    checks: Checks = Checks()
+    sources: list[Source] = []
+    accepted: list[Accepted] = []
 
     @field_validator("currency")
     @classmethod
@@ -44,10 +87,10 @@ class Settings(_Section):
 
 
 def read_settings(book: Path) -> Settings:
+    content = (book / SETTINGS_FILE).read_bytes()
     try:
-        return Settings.model_validate(
-            tomllib.loads((book / SETTINGS_FILE).read_text(encoding="utf-8-sig"))
-        )
+        text = content.decode(marked_encoding(content) or "utf-8")
+        return Settings.model_validate(tomllib.loads(text))
     except UnicodeDecodeError:
         faults = [Fault(SETTINGS_FILE, "is not UTF-8 text", "Save it as UTF-8")]
     except tomllib.TOMLDecodeError as error:
@@ -58,23 +101,32 @@ def read_settings(book: Path) -> Settings:
     raise FaultyInput(faults)
 
 
+def setting_names(section: type[BaseModel] = Settings) -> list[str]:
+    names = []
+    for name, field in section.model_fields.items():
+        names.append(name)
+        for kind in (field.annotation, *get_args(field.annotation)):
+            if isinstance(kind, type) and issubclass(kind, Section):
+                names += [f"{name}.{inner}" for inner in setting_names(kind)]
+    return names
+
+
+def _known_check(name: str, known: list[str]) -> str:
+    if name not in known:
+        raise ValueError(f"{name} is not such a check; try {nearest(name, known, cutoff=0)}")
+    return name
+
+
 def _fault(detail: Any) -> Fault:
-    key = ".".join(map(str, detail["loc"]))
+    # Entries of a list count from 1, as their reader does.
+    parts = [f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in detail["loc"]]
+    key = "".join(parts).lstrip(".")
     if detail["type"] == "missing":
-        return Fault(SETTINGS_FILE, f"{key} is missing", "Add it above the first [section]")
+        where = "to that entry" if len(parts) > 1 else "above the first [section]"
+        return Fault(SETTINGS_FILE, f"{key} is missing", f"Add it {where}")
     if detail["type"] == "extra_forbidden":
-        known = _keys(Settings)
-        by_last_part = {name.rpartition(".")[2]: name for name in known}
+        by_last_part = {name.rpartition(".")[2]: name for name in setting_names()}
         guess = nearest(str(detail["loc"][-1]), by_last_part, cutoff=0)
         return Fault(SETTINGS_FILE, f"{key} is not a setting", f"Try {by_last_part[guess or '']}")
     reason = detail["msg"].removeprefix("Value error, ").replace("Input", "it")
     return Fault(SETTINGS_FILE, f"{key} = {detail['input']!r} is not allowed", f"Fix it: {reason}")
-
-
-def _keys(section: type[BaseModel]) -> list[str]:
-    keys = []
-    for name, field in section.model_fields.items():
-        keys.append(name)
-        if isinstance(field.default, BaseModel):
-            keys += [f"{name}.{key}" for key in _keys(type(field.default))]
-    return keys

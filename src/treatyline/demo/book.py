@@ -20,6 +20,11 @@ _SETTINGS = f"""\
 name = "Synthetic demo book"
 currency = "EUR"
 seed = {SEED}
+
+[[accepted]]
+check = "fac_placement"
+subject = "FAC-00001"
+reason = "The last line was declined, and the entity keeps that share"
 """
 _TRUTH = """\
 # The truth behind this synthetic book
@@ -81,6 +86,7 @@ def _simulate(scale: int) -> tuple[dict[str, list[Row]], dict[str, list[Row]]]:
     extracts["reinsurers"] += side_tables.reinsurer_rows()
     extracts["fac"] += side_tables.fac_rows(scale)
     truth["breaks"] += plant_breaks(extracts)
+    extracts["control_totals"] += side_tables.control_rows(extracts["premiums"], extracts["claims"])
     return extracts, truth
 
 

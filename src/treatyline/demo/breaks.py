@@ -1,8 +1,10 @@
 """Spoil the synthetic extracts in the ways that real ones are spoiled."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 from typing import Any
 
+from treatyline.demo.market import CLOSE_DATE
 from treatyline.demo.pricing import Row
 
 
@@ -22,6 +24,23 @@ def plant_breaks(tables: dict[str, list[Row]]) -> Iterator[Row]:
     for advice in rows("claims", claim_id=claim["claim_id"], layer=1):
         advice["treaty_id"] += "X"
     yield planted("unknown_layer", name(claim), "A claim is keyed to a mistyped treaty.")
+
+    def open_claim(treaty_id: str) -> tuple[Row, str]:
+        standing = {row["claim_id"]: row for row in rows("claims", treaty_id=treaty_id, layer=1)}
+        advice = next(
+            row
+            for row in standing.values()
+            if row["outstanding"] > 0 and row["advice_date"] <= CLOSE_DATE
+        )
+        return advice, f"Claim {advice['claim_id']}, {name(advice)}"
+
+    advice, subject = open_claim("ELM-MOT")
+    advice["outstanding"] = round(advice["outstanding"] / 0.3, 2)
+    yield planted("booked_against_terms", subject, "A case reserve is booked at 100%.")
+
+    advice, subject = open_claim("IRO-MOT")
+    advice["occurrence_date"] -= timedelta(3 * 365)
+    yield planted("outside_cover", subject, "The year of a loss is mistyped.")
 
     booking = rows("premiums", treaty_id="ALD-MOT", uw_year=2023)[-1]
     booking["layer"] = 4

@@ -20,7 +20,6 @@ _NOTICE_FROM = 0.75
 @dataclass(frozen=True)
 class Estimate:
     on: date
-    status: str
     ground_up: float
     paid_share: float
 
@@ -77,9 +76,9 @@ def _estimates(
     for step in range(steps):
         ground_up = round(cost * math.exp(error * (1 - step / steps)), -3)
         paid_share = 0.7 * ((step + 0.4) / steps) ** 2
-        yield Estimate(day, "revised" if step else "initial", ground_up, paid_share)
+        yield Estimate(day, ground_up, paid_share)
         day += timedelta(int(random.integers(240, 490)))
-    yield Estimate(day, "settled", cost, 1.0)
+    yield Estimate(day, cost, 1.0)
 
 
 def advice_rows(treaty: TreatyYear, losses: list[Loss]) -> Iterator[Row]:
@@ -87,7 +86,8 @@ def advice_rows(treaty: TreatyYear, losses: list[Loss]) -> Iterator[Row]:
     days = sorted({e.on for loss in losses for e in loss.estimates if e.on <= EXTRACT_DATE})
     for number, layer in treaty.layers.items():
         notice = layer.retention * (_NOTICE_FROM if number == 1 else 1)
-        last: dict[str, tuple[Estimate, float, float]] = {}
+        last: dict[str, tuple[Estimate, float]] = {}
+        advices = []
         for day in days:
             known = {
                 loss: [e for e in loss.estimates if e.on <= day][-1]
@@ -97,25 +97,40 @@ def advice_rows(treaty: TreatyYear, losses: list[Loss]) -> Iterator[Row]:
             parts = _recoveries(layer, [estimate.ground_up for estimate in known.values()])
             for (loss, estimate), part in zip(known.items(), parts, strict=True):
                 incurred, before = round(part * treaty.programme.share, 2), last.get(loss.claim_id)
-                if before[:2] == (estimate, incurred) if before else estimate.ground_up <= notice:
+                if before == (estimate, incurred) if before else estimate.ground_up <= notice:
                     continue
-                paid = round(max(incurred * estimate.paid_share, before[2] if before else 0), 2)
-                paid = min(paid, incurred)
-                last[loss.claim_id] = estimate, incurred, paid
-                status = "revised" if before and estimate.status == "initial" else estimate.status
-                yield (
-                    {"claim_id": loss.claim_id}
-                    | treaty.key(number)
-                    | {
+                last[loss.claim_id] = estimate, incurred
+                status = "revised" if before else "initial"
+                advices.append(
+                    {
+                        "claim_id": loss.claim_id,
+                        **treaty.key(number),
                         "occurrence_date": loss.occurred,
                         "advice_date": day,
-                        "status": status if before or status == "settled" else "initial",
+                        "status": "settled" if estimate.paid_share == 1 else status,
                         "currency": treaty.programme.currency,
                         "fgu": estimate.ground_up,
-                        "paid": paid,
-                        "outstanding": round(incurred - paid, 2),
+                        "paid": round(incurred * estimate.paid_share, 2),
+                        "outstanding": round(incurred * (1 - estimate.paid_share), 2),
                     }
                 )
+        yield from _without_refunds(advices)
+
+
+def _without_refunds(advices: list[Row]) -> list[Row]:
+    """Hold back any payment that a later, lower estimate would reclaim."""
+    ceiling: dict[str, float] = {}
+    for advice in reversed(advices):
+        paid = min(advice["paid"], ceiling.get(advice["claim_id"], math.inf))
+        held = round(advice["outstanding"] + advice["paid"] - paid, 2)
+        unpaid = advice["status"] == "settled" and held > 0
+        advice |= {
+            "paid": paid,
+            "outstanding": held,
+            "status": "closed" if unpaid else advice["status"],
+        }
+        ceiling[advice["claim_id"]] = paid
+    return advices
 
 
 def true_layer_rows(treaty: TreatyYear, losses: list[Loss]) -> Iterator[Row]:

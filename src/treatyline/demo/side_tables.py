@@ -1,6 +1,7 @@
 """The rest of the synthetic book: rates, patterns, a direct line's triangles, and FAC."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date, timedelta
 
@@ -78,3 +79,20 @@ def fac_rows(scale: int) -> Iterator[Row]:
         panel = random.choice(_REINSURERS, len(shares), replace=False)
         for reinsurer, share in zip(panel, shares, strict=True):
             yield contract | {"reinsurer_id": str(reinsurer), "share": share}
+
+
+def control_rows(premiums: list[Row], claims: list[Row]) -> Iterator[Row]:
+    """The ledger's totals at each of the year's quarter ends, by currency."""
+    for day in (Quarter(CLOSE_DATE.year, number).end for number in range(1, 5)):
+        totals: Counter[tuple[str, str]] = Counter()
+        for booking in (row for row in premiums if row["booking_date"] <= day):
+            totals["premium", booking["currency"]] += round(100 * booking["amount"])
+        # Advices come in order of date, so the last of each claim stays.
+        standing = {
+            (row["claim_id"], row["layer"]): row for row in claims if row["advice_date"] <= day
+        }
+        for advice in standing.values():
+            for measure in ("paid", "outstanding"):
+                totals[measure, advice["currency"]] += round(100 * advice[measure])
+        for (measure, currency), cents in sorted(totals.items()):
+            yield {"measure": measure, "date": day, "currency": currency, "amount": cents / 100}

@@ -1,9 +1,10 @@
 """The full list of a refusal's faults, as a file that the data team can sort and pass on."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
-from treatyline.errors import Fault
+from treatyline.errors import Fault, FaultyInput, Refusal
 from treatyline.quarter import Quarter
 from treatyline.reports.text import write_csv
 
@@ -12,6 +13,22 @@ _COLUMNS = ("file", "sheet", "row", "column", "value", "problem", "remedy")
 
 def fault_list_path(book: Path, quarter: Quarter) -> Path:
     return book / f"faults_{quarter}.csv"
+
+
+@contextmanager
+def listing_faults(book: Path, quarter: Quarter) -> Iterator[None]:
+    """Keep the list in step with the checks that run within the block."""
+    try:
+        yield
+    except FaultyInput as refusal:
+        try:
+            write_fault_list(book, quarter, refusal.faults)
+        except PermissionError:
+            raise refusal from None
+        raise Refusal(
+            f"{refusal}\nAll faults are listed in {fault_list_path(book, quarter)}"
+        ) from None
+    write_fault_list(book, quarter, [])
 
 
 def write_fault_list(book: Path, quarter: Quarter, faults: Sequence[Fault]) -> None:

@@ -18,7 +18,8 @@ class Headline:
     triangles: int
     triangles_projected: int
     fac: dict[str, Any] | None
-    warnings: int
+    open_warnings: int
+    accepted_warnings: int
 
 
 def read_headline(connection: Connection) -> Headline:
@@ -33,7 +34,10 @@ def read_headline(connection: Connection) -> Headline:
             sum(ceded_premium) as ceded_premium
         from marts.fac_cessions having count(*) > 0""",
     )
-    [(warnings,)] = run(connection, "select count(*) from marts.checks where verdict = 'warn'")
+    [(warnings, accepted)] = run(
+        connection,
+        "select count(*), count(accepted_reason) from marts.checks where verdict = 'warn'",
+    )
     return Headline(
         quarter,
         end,
@@ -42,5 +46,6 @@ def read_headline(connection: Connection) -> Headline:
         triangles,
         projected,
         next(iter(fac), None),
-        warnings,
+        warnings - accepted,
+        accepted,
     )

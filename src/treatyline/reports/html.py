@@ -7,29 +7,12 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from treatyline.book.database import Connection, records
+from treatyline.book.quality.catalogue import TITLES
 from treatyline.book.settings import Settings
+from treatyline.errors import place
 from treatyline.reports import charts, figures
 from treatyline.reports.headline import read_headline
 
-# In order of how far each can move the reserve.
-CHECK_TITLES = {
-    "missing_table": "Missing tables",
-    "unknown_layer": "Booked on a layer that is not in the treaty table",
-    "replication": "Priced loss not replicated",
-    "generator_map": "No generators found",
-    "layer_reserve": "Layer reserves",
-    "reporting_pattern": "Reporting patterns",
-    "old_rate": "Old exchange rates",
-    "unknown_link": "Generators linked to a layer that is not in the treaty table",
-    "unused_generator": "Unused generators",
-    "advice_before_loss": "Advised before the loss",
-    "ignored_file": "Files not read",
-    "ignored_columns": "Columns not used",
-    "replaced_triangle": "Replaced triangles",
-    "triangle": "Triangles",
-    "fac_placement": "FAC not fully placed",
-    "fac_rate_on_line": "FAC with a high rate on line",
-}
 # Beyond these, the report keeps the largest and points to the workbook.
 _MOST_LAYERS = 3000
 _MOST_WARNINGS_OF_A_KIND = 200
@@ -61,7 +44,12 @@ _QUERIES = {
     "fac": """select reinsurer_id, reinsurer_group, rating, count(*) as contracts,
             count(*) filter (where in_force) as in_force, sum(ceded_premium) as ceded_premium
         from marts.fac_cessions group by all order by ceded_premium desc, reinsurer_id""",
-    "warnings": "from marts.checks where verdict = 'warn' order by name, subject",
+    "warnings": """from marts.checks where verdict = 'warn'
+        order by name, accepted_reason is not null, subject, source_file, source_sheet,
+            source_row""",
+    "quality": "from marts.data_quality",
+    "ledger": "from marts.checks where name = 'control_total' limit 100",
+    "unconfirmed": """from marts.checks where name = 'replication' and verdict = 'not_testable'""",
     "verdicts": "select verdict, count(*) as checks from marts.checks group by all",
     "files": "from marts.input_files order by input_table, source_file",
     "set_aside": """select input_table, reason, count(*) as row_count
@@ -94,17 +82,14 @@ def write_report(
         settings=settings,
         provenance=provenance,
         charts=charts,
+        place=place,
         totals=_grouped(rows["totals"], "level"),
         layers=_grouped(rows["layers"], "treaty_id"),
         layers_shown=len(rows["layers"]),
         origins=_grouped(rows["origins"], "segment", "measure"),
         factors=_grouped(rows["factors"], "segment", "measure"),
         verdicts={row["verdict"]: row["checks"] for row in rows["verdicts"]},
-        warnings={
-            CHECK_TITLES.get(name, name): warnings[name]
-            for name in dict.fromkeys([*CHECK_TITLES, *warnings])
-            if name in warnings
-        },
+        warnings={(name, TITLES[name]): warnings[name] for name in TITLES if name in warnings},
         most_warnings=_MOST_WARNINGS_OF_A_KIND,
     )
     path.write_text(page, encoding="utf-8")

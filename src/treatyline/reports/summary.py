@@ -38,4 +38,5 @@ def summarise(folder: Path, unchanged: bool) -> str:
     if close.fac:
         contracts, premium = close.fac["contracts"], amount(close.fac["ceded_premium"])
         lines.append(f"FAC: {counted(contracts, 'contract')}, {close.currency} {premium} ceded.")
-    return "\n".join([*lines, f"Breaks and warnings: {close.warnings:,}.", report])
+    accepted = f", and {close.accepted_warnings:,} accepted" if close.accepted_warnings else ""
+    return "\n".join([*lines, f"Breaks and warnings: {close.open_warnings:,}{accepted}.", report])

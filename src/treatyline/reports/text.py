@@ -1,6 +1,7 @@
 """Tables as CSV, and as text for a terminal."""
 
 import csv
+import io
 import sys
 from collections.abc import Iterable, Sequence
 from typing import Any, TextIO
@@ -17,6 +18,8 @@ def write_csv(stream: TextIO, header: Iterable[str], rows: Iterable[Sequence[Any
 
 
 def print_csv(frame: pd.DataFrame) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
     write_csv(sys.stdout, frame.columns, frame.itertuples(index=False))
 
 

@@ -15,7 +15,10 @@ _FIRST = (
     "treaty_reserves",
     "treaty_reconciliation",
     "triangle_totals",
+    "data_quality",
     "checks",
+    "input_files",
+    "set_aside_rows",
 )
 _PERCENTAGES = ("share", "gap", "probability")
 _RATIOS = ("rate", "factor", "to_ultimate", "sigma", "_claims")

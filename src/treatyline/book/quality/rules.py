@@ -1,12 +1,13 @@
 """The forms that a data rule takes, and the rules that follow from the schema alone.
 
-Rules read the `typed_<table>` views, where an unreadable cell is NULL. Each gives the SQL that
+Rules read the `typed_<table>` tables, where an unreadable cell is NULL. Each gives the SQL that
 finds its broken rows; a close runs it as a Great Expectations expectation instead.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from treatyline.book import limits
 from treatyline.book.database import Connection, run
 from treatyline.book.schema import Column, Table
 from treatyline.errors import Fault
@@ -57,7 +58,11 @@ class Unique(Rule):
 
     @property
     def broken(self) -> str:
-        return f"count(*) over (partition by {_quoted(self.key)}) > 1"
+        return f"{self.rows_with_key} > 1"
+
+    @property
+    def rows_with_key(self) -> str:
+        return f"count(*) over (partition by {_quoted(self.key)})"
 
 
 @dataclass(frozen=True)
@@ -71,7 +76,7 @@ class Never(Rule):
         return self.condition
 
 
-def create_typed_view(connection: Connection, table: Table) -> None:
+def create_typed_table(connection: Connection, table: Table) -> None:
     columns = [f'{_typed(column)} as "{column.name}"' for column in table.columns]
     unreadable = [
         f'"{column.name}" is not null and {_cast(column)} is null as {column.name}_unreadable'
@@ -80,8 +85,9 @@ def create_typed_view(connection: Connection, table: Table) -> None:
     ]
     run(
         connection,
-        f"""create or replace temp view typed_{table.name} as
-        select {", ".join(["row_id", *table.derived, *unreadable, *columns])}
+        f"""create temp table typed_{table.name} as
+        select {", ".join(["row_id", *table.derived, *unreadable, *columns])},
+            source_file, source_sheet, source_row
         from raw.{table.name}""",
     )
 
@@ -113,11 +119,9 @@ def find_broken(
     connection: Connection, table: Table, rules: Iterable[Rule]
 ) -> dict[Rule, list[int]]:
     """Run rules in SQL alone, for commands too small to be worth loading Great Expectations."""
-    query = "select row_id from (select row_id, {} as broken from typed_{} as t) where broken"
-    return {
-        rule: [row for (row,) in run(connection, query.format(rule.broken, table.name))]
-        for rule in rules
-    }
+    query = f"""select row_id from (select row_id, {{}} as broken from typed_{table.name} as t)
+        where broken order by row_id limit {limits.FAULTS}"""
+    return {rule: [row for (row,) in run(connection, query.format(rule.broken))] for rule in rules}
 
 
 def locate_faults(
@@ -130,7 +134,9 @@ def locate_faults(
             continue
         query = f"""select row_id, source_file, source_sheet, source_row, "{rule.column}"
             from raw.{table.name} where row_id in (select unnest(?)) order by row_id"""
-        for row_id, file, sheet, row, value in run(connection, query, [list(row_ids)]):
+        for row_id, file, sheet, row, value in run(
+            connection, query, [sorted(row_ids)[: limits.FAULTS]]
+        ):
             fault = Fault(file, rule.problem, rule.remedy, row, rule.column, value, sheet)
             faults.setdefault((row_id, rule.column), fault)
     return list(faults.values())

@@ -1,6 +1,6 @@
 """Every rule that an input table must keep, with those that span columns, rows or tables."""
 
-from treatyline.book.rules import Never, Rule, schema_rules
+from treatyline.book.quality.rules import Never, Rule, schema_rules
 from treatyline.book.schema import Table
 
 _QUARTER_END = "(select quarter_end from raw.close)"
@@ -143,15 +143,6 @@ _RULES: dict[str, tuple[Rule, ...]] = {
             "is not the same length of period as the segment's other origins",
             "Use years, quarters or months throughout one segment",
             f"origin_months <> mode(origin_months) {_TRIANGLE}",
-        ),
-        Never(
-            "development",
-            "seems to count periods, not months",
-            "Give months: the end of an origin's first year is 12",
-            f"""development = 1 and origin_months > 1
-                and count(distinct origin_month) {_TRIANGLE} > 2
-                and max(development) {_TRIANGLE}
-                    < (max(origin_month) {_TRIANGLE} - min(origin_month) {_TRIANGLE}) * 0.75""",
         ),
     ),
     "fac": (

@@ -1,0 +1,72 @@
+"""Every check that can raise a warning. A data check's query is `checks/<name>.sql`."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class DataCheck:
+    """`needs` names the tables, or the previous close, without which there is nothing to test."""
+
+    title: str
+    remedy: str
+    needs: tuple[str, ...] = ()
+    blocks: bool = False
+
+
+PREVIOUS = "previous close"
+_ASK = "Ask the sender for a corrected file"
+
+DATA_CHECKS = {
+    "control_total": DataCheck(
+        "Differences from the ledger",
+        "Correct the extract or the control total",
+        ("control_totals",),
+        blocks=True,
+    ),
+    "sent_twice": DataCheck("Files or sheets sent twice", "Remove one", ("premiums",), blocks=True),
+    "unmatched_source": DataCheck(
+        "Source settings that match no file", "Correct its files, or remove it", blocks=True
+    ),
+    "pattern_ages": DataCheck(
+        "Patterns that seem to count years", "Give ages in months", ("patterns",), blocks=True
+    ),
+    "missing_table": DataCheck("Missing tables", "Add the table", ("treaties",)),
+    "unknown_layer": DataCheck(
+        "Booked on a layer that is not in the treaty table", "Add the layer, or correct the key"
+    ),
+    "total_row": DataCheck("Total rows that do not add up", _ASK),
+    "repeated_premium": DataCheck("Repeated premium bookings", "Remove the copy", ("premiums",)),
+    "file_resent": DataCheck("Files sent again unchanged", "Ask for this quarter's", (PREVIOUS,)),
+    "claim_vanished": DataCheck("Claims that vanished", _ASK, (PREVIOUS,)),
+    "history_changed": DataCheck("History that changed", _ASK, (PREVIOUS,)),
+    "paid_fell": DataCheck("Paid amounts that fell", _ASK, ("claims",)),
+    "currency_switched": DataCheck("Currencies that switched", _ASK, ("claims",)),
+    "claim_repeated": DataCheck("Claims open in two treaty years", _ASK, ("claims",)),
+    "booked_against_terms": DataCheck(
+        "Booked amounts that differ from the treaty terms", _ASK, ("claims", "treaties")
+    ),
+    "outside_cover": DataCheck("Losses outside the cover period", _ASK, ("claims", "treaties")),
+    "advice_before_loss": DataCheck("Advices before the loss", _ASK, ("claims",)),
+    "odd_case_reserve": DataCheck("Odd case reserves", _ASK, ("claims",)),
+    "treaty_dates": DataCheck("Inceptions outside their year", "Correct it", ("treaties",)),
+    "old_rate": DataCheck("Old exchange rates", "Add the closing rate", ("fx_rates",)),
+    "unknown_link": DataCheck("Links to an unknown layer", "Correct the link", ("generator_map",)),
+    "fac_placement": DataCheck("FAC not fully placed", "Add the missing shares", ("fac",)),
+    "fac_rate_on_line": DataCheck("FAC with a high rate on line", "Correct it", ("fac",)),
+    "ignored_file": DataCheck("Files not read", "Move it out of the extracts"),
+    "ignored_sheet": DataCheck("Sheets not read", "List the sheets to read under [[sources]]"),
+    "ignored_columns": DataCheck("Columns not used", 'Map them to "" under [[sources]]'),
+}
+
+# These need the models, so they come after the gate and only ever warn.
+_MODEL_CHECKS = {
+    "replication": "Priced loss not replicated",
+    "generator_map": "No generators found",
+    "layer_reserve": "Layer reserves",
+    "reporting_pattern": "Reporting patterns",
+    "unused_generator": "Unused generators",
+    "replaced_triangle": "Replaced triangles",
+    "triangle": "Triangles",
+    "unused_acceptance": "Acceptances that match no warning",
+}
+TITLES = {name: check.title for name, check in DATA_CHECKS.items()} | _MODEL_CHECKS

@@ -1,0 +1,76 @@
+"""Run the data checks on tables that have passed their rules, and record what they find."""
+
+from pathlib import Path
+
+from treatyline.book.database import Connection, insert_rows, run
+from treatyline.book.quality.catalogue import DATA_CHECKS, PREVIOUS
+from treatyline.book.schema import TABLES
+from treatyline.book.settings import SETTINGS_FILE, Checks
+from treatyline.errors import Fault
+
+_QUERIES = Path(__file__).with_name("checks")
+_COMPARED = ("treaties", "premiums", "claims", "triangles")
+
+
+def run_data_checks(connection: Connection, settings: Checks, previous: Path | None) -> list[Fault]:
+    """Add each finding to `raw.checks`, and return those that block the close.
+
+    Args:
+        previous: A private copy of the previous close's database, if there is one.
+    """
+    present = {name for name in TABLES if run(connection, f"from typed_{name} limit 1")}
+    present |= {PREVIOUS} if previous else set()
+    _prepare(connection, settings, previous)
+    for position, (name, check) in enumerate(DATA_CHECKS.items()):
+        missing = [need for need in check.needs if need not in present]
+        query = _QUERIES / f"{name}.sql"
+        # A check without a query is made while the files are read.
+        if query.exists() and not missing:
+            run(
+                connection,
+                f"""insert into raw.checks by name
+                select ? as name, * from (\n{query.read_text(encoding="utf-8")}\n)""",
+                [name],
+            )
+        level = "block" if settings.blocks(name) else "warn"
+        untested = f"no {missing[0]}" if missing else None
+        insert_rows(connection, "raw.data_checks", [(position, name, check.title, level, untested)])
+    if previous:
+        run(connection, "detach previous")
+    run(
+        connection,
+        """update raw.checks set verdict = 'fail'
+        where verdict = 'warn'
+            and name in (select name from raw.data_checks where level = 'block')""",
+    )
+    failed = """select name, subject, detail, source_file, source_sheet, source_row
+        from raw.checks where verdict = 'fail' order by all"""
+    return [_fault(*row) for row in run(connection, failed)]
+
+
+def _prepare(connection: Connection, settings: Checks, previous: Path | None) -> None:
+    run(
+        connection,
+        "create temp table tolerances as select ? as control_tolerance, ? as terms_tolerance",
+        [settings.control_tolerance, settings.terms_tolerance],
+    )
+    if previous:
+        # ATTACH takes no bound value.
+        quoted = str(previous).replace("'", "''")
+        run(connection, f"attach '{quoted}' as previous (read_only)")
+    before = {name: f"previous.staging.stg_{name}" for name in _COMPARED}
+    before |= {"close": "previous.raw.close", "files": "previous.raw.files"}
+    for name, table in before.items():
+        empty = f"{f'typed_{name}' if name in _COMPARED else f'raw.{name}'} limit 0"
+        run(connection, f"create temp view earlier_{name} as from {table if previous else empty}")
+    run(connection, (_QUERIES / "_shared.sql").read_text(encoding="utf-8"))
+
+
+def _fault(
+    name: str, subject: str, detail: str, file: str | None, sheet: str | None, row: int | None
+) -> Fault:
+    lower = f'To go on with a warning, add "{name}" to warn under [checks] in {SETTINGS_FILE}'
+    problem = detail.rstrip(".") if subject == file else f"{subject}. {detail.rstrip('.')}"
+    return Fault(
+        file or "extracts", problem, f"{DATA_CHECKS[name].remedy}. {lower}", row, sheet=sheet
+    )

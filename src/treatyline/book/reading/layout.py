@@ -1,0 +1,182 @@
+"""Find the table on a sheet: its header, its rows of data, and the rows that are something else."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+from operator import itemgetter
+
+import pyarrow as pa
+
+from treatyline.book import limits
+from treatyline.book.reading import headers
+from treatyline.book.reading.sheets import Rows, Sheet
+from treatyline.book.reading.values import trimmed
+from treatyline.book.schema import CODE, CURRENCY, DATE, INTEGER, PERIOD, TEXT, plain_name
+
+ROW = "source_row"
+_BATCH_ROWS = 50_000
+_TOTAL = re.compile(
+    r"(grand_|sub_?|sous_)?(total|totals|totaux|totale|sum|somme|summe|gesamt)(_|$)"
+)
+
+
+@dataclass(frozen=True)
+class Header:
+    row: int
+    cells: list[str]
+    titles: list[str]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The cells of the table's columns as typed, with `source_row`.
+
+    Attributes:
+        totals: Rows that add up others, by number.
+        unlabelled_total: One of them that does not say so, and is a total only if it adds up.
+    """
+
+    cells: pa.Table
+    totals: dict[int, dict[str, str]]
+    unlabelled_total: int | None = None
+
+
+def find_header(sheet: Sheet) -> Header | None:
+    """Take the sheet's rows up to its header. Return None if it has no such table."""
+    request = sheet.request
+    top = list(islice(((n, c) for n, c in sheet.rows if any(map(trimmed, c))), headers.HEADER_ROWS))
+    sheet.is_filled = bool(top)
+    scores = [headers.header_score(cells, request) for _, cells in top]
+    # Amounts can pass for ages, so a wide triangle's header is the first row that has some.
+    wide = next((i for i, (_, c) in enumerate(top) if headers.age_headers(c, request)), None)
+    named = [i for i, (_, c) in enumerate(top) if not headers.age_headers(c, request)]
+    best = max(named, key=scores.__getitem__, default=None)
+    if best is None or scores[best] < min(2, sum(c.required for c in request.table.columns)):
+        best = wide
+    if best is None:
+        return None
+    (row, cells), titles = top[best], top[:best]
+    sheet.rows = chain(top[best + 1 :], sheet.rows)
+    for number, title in titles:
+        if sum(bool(re.search(r"\d", cell)) for cell in title) > max(2, len(cells) // 3):
+            sheet.fault("looks like data, but is above the header", "Move or remove it", number)
+        headers.require_units(sheet, number, title)
+        sheet.aside.append((number, "above the header"))
+    headers.require_units(
+        sheet, row, [c for c in cells if headers.column_name(c, request) in request.table.names]
+    )
+    while not trimmed(cells[-1]):
+        cells = cells[:-1]
+    return Header(row, list(cells), [cell for _, title in titles for cell in title])
+
+
+def is_total(cell: str) -> bool:
+    return bool(_TOTAL.match(plain_name(cell)))
+
+
+def read_long(sheet: Sheet, header: Header) -> Grid | None:
+    """Read a table that has a row for each record. Return None if its header is at fault."""
+    positions = headers.match_columns(
+        sheet, header.row, header.cells, set(sheet.request.source.defaults)
+    )
+    if sheet.faults:
+        return None
+    sorter = _RowSorter(sheet, header, positions)
+    rows, batches = sorter.data_rows(), []
+    schema = pa.schema([*((name, pa.string()) for name in positions), (ROW, pa.int64())])
+    while batch := list(islice(rows, _BATCH_ROWS)):
+        columns = [[cells[i] for _, cells in batch] for i in positions.values()]
+        batches.append(pa.record_batch([*columns, [number for number, _ in batch]], schema=schema))
+    return Grid(pa.Table.from_batches(batches, schema), sorter.totals, sorter.unlabelled_total)
+
+
+class _RowSorter:
+    """Passes data rows on, and notes the others on the sheet. A doubtful row counts as data."""
+
+    def __init__(self, sheet: Sheet, header: Header, positions: dict[str, int]) -> None:
+        self.sheet, self.header, self.positions = sheet, header, positions
+        self.totals: dict[int, dict[str, str]] = {}
+        self.unlabelled_total: int | None = None
+        columns = [c for c in sheet.request.table.columns if c.required and c.name in positions]
+        # A real row fills these, and a total row does not.
+        self.labels = [
+            positions[c.name] for c in columns if c.kind in (TEXT, CODE, CURRENCY, DATE, PERIOD)
+        ] or [min(positions.values())]
+        self.keys = self.labels + [positions[c.name] for c in columns if c.kind is INTEGER]
+        self.not_names = [positions[c.name] for c in columns if c.kind is not TEXT]
+
+    def data_rows(self) -> Rows:
+        width, first = len(self.header.cells), self.labels[0]
+        labels, repeated = itemgetter(first, *self.labels), self.header.cells[first]
+        started, doubtful = False, []
+        for number, cells in self.sheet.rows:
+            complete = len(cells) == width and all(labels(cells)) and cells[first] != repeated
+            if not (complete and started and not doubtful and not cells[first].isspace()):
+                cells = self._padded(cells)
+                if self._is_set_aside(number, cells, started):
+                    continue
+                if self._may_be_a_footer(cells):
+                    doubtful.append((number, cells))
+                    continue
+                yield from self._whole([*doubtful, (number, cells)])
+                started, doubtful = True, []
+            else:
+                yield number, cells
+        for number, cells in doubtful:
+            if sum(map(bool, map(trimmed, cells))) == 1 and not self._has_only_amounts(cells):
+                headers.require_units(self.sheet, number, cells)
+                self.sheet.aside.append((number, "a note below the table"))
+            elif started and self.unlabelled_total is None and len(cells) >= width:
+                self.totals[number], self.unlabelled_total = self._named(cells), number
+            else:
+                yield from self._whole([(number, cells)])
+
+    def _padded(self, cells: Sequence[str]) -> Sequence[str]:
+        """A workbook has no short rows: its cells past the last filled one are just blank."""
+        missing = 0 if self.sheet.separator else len(self.header.cells) - len(cells)
+        return [*cells, *[""] * missing]
+
+    def _is_set_aside(self, number: int, cells: Sequence[str], started: bool) -> bool:
+        texts = [trimmed(cell) for cell in cells]
+        if not any(texts):
+            return True
+        texts += [""] * (len(self.header.cells) - len(texts))
+        blank = sum(not texts[i] for i in self.keys)
+        if all(texts[i] == trimmed(self.header.cells[i]) for i in self.positions.values()):
+            self.sheet.aside.append((number, "a repeated header"))
+        elif any(is_total(texts[i]) for i in self.not_names) or (
+            any(map(is_total, texts)) and 0 < blank >= (len(self.keys) - 1) / 2
+        ):
+            self.totals[number] = self._named(texts)
+        elif not started and self.not_names and not re.search(r"[1-9]", "".join(texts)):
+            headers.require_units(self.sheet, number, texts)
+            self.sheet.aside.append((number, "units or notes below the header"))
+        else:
+            return False
+        return True
+
+    def _may_be_a_footer(self, cells: Sequence[str]) -> bool:
+        filled = [text for text in map(trimmed, cells) if text]
+        a_sentence = len(filled) == 1 and (" " in filled[0] or not plain_name(filled[0]))
+        return bool(self.not_names) and (a_sentence or self._has_only_amounts(cells))
+
+    def _has_only_amounts(self, cells: Sequence[str]) -> bool:
+        return len(cells) > max(self.labels) and not any(trimmed(cells[i]) for i in self.labels)
+
+    def _named(self, cells: Sequence[str]) -> dict[str, str]:
+        return {name: cells[i] for name, i in self.positions.items()}
+
+    def _whole(self, rows: list[tuple[int, Sequence[str]]]) -> Iterator[tuple[int, Sequence[str]]]:
+        """In text, a row of the wrong length has lost or gained a cell, and no one knows which."""
+        width = len(self.header.cells)
+        for number, cells in rows:
+            if self.sheet.separator and (len(cells) < width or any(map(trimmed, cells[width:]))):
+                if len(self.sheet.faults) < limits.FAULTS:
+                    problem = f"has {len(cells)} cells where the header has {width}"
+                    remedy = (
+                        "Put quotes round any value that holds the separator, and keep empty cells"
+                    )
+                    self.sheet.fault(problem, remedy, number)
+            else:
+                yield number, cells

@@ -1,0 +1,187 @@
+"""Load one table's files into the raw schema, each row with its file, sheet, row and hash."""
+
+from collections.abc import Sequence
+from dataclasses import astuple
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from treatyline.book import limits
+from treatyline.book.database import Connection, insert_rows, run
+from treatyline.book.extracts import sha256
+from treatyline.book.reading import triangles
+from treatyline.book.reading.columns import read_columns
+from treatyline.book.reading.files import open_sheets
+from treatyline.book.reading.headers import age_headers
+from treatyline.book.reading.layout import ROW, Header, find_header, read_long
+from treatyline.book.reading.movements import accumulate
+from treatyline.book.reading.sheets import Request, Sheet
+from treatyline.book.reading.totals import check_totals
+from treatyline.book.reading.wide import read_wide
+from treatyline.book.schema import TRIANGLES, Table, plain_name
+from treatyline.errors import Fault, FaultyInput
+
+_PLACE = "source_file varchar, source_sheet varchar, source_row bigint"
+_RECORDS = {
+    "close": "quarter varchar, quarter_end date, currency varchar",
+    "acceptances": "name varchar, subject varchar, reason varchar",
+    "data_checks": """position integer, name varchar, title varchar, level varchar,
+        untested_because varchar""",
+    "files": "input_table varchar, source_file varchar, source_sha256 varchar, read_as varchar",
+    "skipped_rows": f"input_table varchar, {_PLACE}, reason varchar",
+    "checks": f"name varchar, subject varchar, verdict varchar, detail varchar, {_PLACE}",
+    "unreadable": """input_table varchar, file varchar, problem varchar, remedy varchar,
+        "row" bigint, "column" varchar, value varchar, sheet varchar""",
+}
+
+
+def create_raw_schema(connection: Connection) -> None:
+    """Create the tables in which loading records what it finds."""
+    run(connection, "create schema raw")
+    for name, columns in _RECORDS.items():
+        run(connection, f"create table raw.{name} ({columns})")
+
+
+def load_table(
+    connection: Connection, table: Table, folder: Path, requests: Sequence[Request]
+) -> None:
+    """Create `raw.<table>` from its files, which may be none. Faults are recorded, not raised."""
+    columns = [f'"{name}" varchar' for name in table.names] + [
+        f"{n} integer" for n in table.derived
+    ]
+    run(
+        connection,
+        f"""create table raw.{table.name} (
+            row_id bigint, {", ".join(columns)}, {_PLACE}, source_sha256 varchar)""",
+    )
+    faults: list[Fault] = []
+    seen: dict[str, str] = {}
+    for request in requests:
+        digest = sha256(folder / request.file)
+        if seen.setdefault(digest, request.file) != request.file and table is not TRIANGLES:
+            problem = f"was sent twice: it is the same as {seen[digest]}"
+            faults.append(Fault(request.file, problem, "Remove one of them"))
+            continue
+        try:
+            faults += _load_file(connection, folder / request.file, request, digest)
+        except FaultyInput as refusal:
+            faults += refusal.faults
+    moving = {
+        name: files
+        for name in table.running
+        if (files := [r.file for r in requests if name in (r.source.movements or ())])
+    }
+    faults += accumulate(connection, table, moving)
+    insert_rows(connection, "raw.unreadable", [(table.name, *astuple(fault)) for fault in faults])
+    pa.default_memory_pool().release_unused()
+
+
+def reading_faults(connection: Connection, table: str) -> list[Fault]:
+    query = "select * exclude (input_table) from raw.unreadable where input_table = ?"
+    return [Fault(*row) for row in run(connection, query, [table])]
+
+
+def _load_file(connection: Connection, path: Path, request: Request, digest: str) -> list[Fault]:
+    table, file = request.table, request.file
+    faults = _misapplied_settings(request)
+    wanted = {plain_name(name): name for name in request.source.sheets or ()}
+    notes: list[str] = []
+    found, names = False, []
+    for sheet in open_sheets(path, request):
+        chosen = plain_name(sheet.name or "") in wanted
+        names.append(plain_name(sheet.name or ""))
+        if wanted and sheet.name and not chosen:
+            continue
+        header = find_header(sheet)
+        if header and sheet.hidden and not chosen:
+            detail = "It is hidden, so it was not read. Name it in sheets to read it."
+            sheet = Sheet(request, iter(()), sheet.name, findings=[("ignored_sheet", None, detail)])
+        elif header:
+            found = True
+            if rows := _read_sheet(sheet, header):
+                _append(connection, rows, sheet, digest)
+            notes += [note for note in sheet.notes if note not in notes]
+        elif sheet.name and sheet.is_filled:
+            detail = f"It names no columns of {table.name}, so it was not read."
+            sheet.findings.append(("ignored_sheet", None, detail))
+        faults += sheet.faults
+        _record(connection, sheet)
+
+    faults += [
+        Fault(file, f"has no sheet {name!r}", "Correct sheets in book.toml")
+        for key, name in wanted.items()
+        if key not in names and any(names)
+    ]
+    if not found and not faults:
+        required = ", ".join(column.name for column in table.columns if column.required)
+        mapping = request.advise("columns", '{ "its header" = "our column" }')
+        remedy = f"Give it a header row with {required}. Or: {mapping}"
+        faults.append(Fault(file, f"has no header that names the columns of {table.name}", remedy))
+    insert_rows(connection, "raw.files", [(table.name, file, digest, ", ".join(notes))])
+    return faults
+
+
+def _read_sheet(sheet: Sheet, header: Header) -> pa.Table | None:
+    """Return the sheet's rows as standard text, or None if its header is at fault."""
+    table, source, unit = sheet.request.table, sheet.request.source, None
+    if age_headers(header.cells, sheet.request):
+        grid, unit = read_wide(sheet, header) or (None, None)
+    else:
+        grid = read_long(sheet, header)
+    if grid is None:
+        return None
+    cells, columns = grid.cells, list(table.columns)
+    if table is TRIANGLES:
+        cells, columns, unit = triangles.columns_for(sheet, cells, unit)
+    readers = read_columns(sheet, cells, columns)
+    rows = pa.table(
+        {name: reader.rewritten() for name, reader in readers.items()} | {ROW: cells[ROW]}
+    )
+    check_totals(sheet, grid, readers, rows)
+    for setting in ("units", "negate", "movements"):
+        if getattr(source, setting):
+            sheet.notes.append(f"{setting} {getattr(source, setting)}".replace("'", ""))
+    if table is not TRIANGLES:
+        return rows
+    if source.units and pc.any(pc.equal(rows["measure"], "count")).as_py():
+        sheet.fault("has counts, to which units cannot apply", "Put them in a file of their own")
+    return triangles.in_months(sheet, rows, unit)
+
+
+def _misapplied_settings(request: Request) -> list[Fault]:
+    """A setting that changes amounts must not be dropped because its column is misnamed."""
+    source, table = request.source, request.table
+    named = [*source.negate, *(source.units if isinstance(source.units, dict) else ())]
+    wrong = [name for name in named if name not in table.names]
+    wrong += [name for name in source.movements or () if name not in table.running]
+    remedy = "Correct its [[sources]] entry in book.toml, or narrow that entry's files"
+    return [
+        Fault(request.file, f"has no {name} that its source could apply to", remedy)
+        for name in wrong
+    ]
+
+
+def _append(connection: Connection, rows: pa.Table, sheet: Sheet, digest: str) -> None:
+    table, file = sheet.request.table.name, sheet.request.file
+    [(loaded,)] = run(connection, f"select count(*) from raw.{table}")
+    limits.require_within(loaded + len(rows), limits.ROWS_PER_TABLE, "rows in its table", file)
+    connection.register(
+        "sheet", rows.append_column("row_id", pa.arange(loaded + 1, loaded + len(rows) + 1))
+    )
+    run(
+        connection,
+        f"""insert into raw.{table} by name
+        select *, ? as source_file, ? as source_sheet, ? as source_sha256 from sheet""",
+        [file, sheet.name, digest],
+    )
+    connection.unregister("sheet")
+
+
+def _record(connection: Connection, sheet: Sheet) -> None:
+    table, file, name = sheet.request.table.name, sheet.request.file, sheet.name
+    insert_rows(connection, "raw.skipped_rows", [(table, file, name, *row) for row in sheet.aside])
+    findings = [
+        (check, file, "warn", detail, file, name, row) for check, row, detail in sheet.findings
+    ]
+    insert_rows(connection, "raw.checks", findings)

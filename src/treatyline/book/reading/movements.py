@@ -1,0 +1,88 @@
+"""Turn movements into cumulative amounts, once all of a table's files are loaded."""
+
+from treatyline.book.database import Connection, run
+from treatyline.book.schema import CLAIMS, MONEY, Table
+from treatyline.errors import Fault
+
+_CLAIM = "claim_id, treaty_id, try_cast(uw_year as integer), try_cast(layer as integer)"
+_TRIANGLE = "segment, coalesce(measure, 'paid')"
+_AGE = "try_cast(development as integer)"
+
+
+def accumulate(connection: Connection, table: Table, files: dict[str, list[str]]) -> list[Fault]:
+    """`files` lists, for each running column, the files that give it as movements.
+
+    A movement adds to the last cumulative amount before it, which may come from another file.
+    """
+    series, order = (
+        (_CLAIM, "advice_date") if table is CLAIMS else (f"{_TRIANGLE}, origin_month", _AGE)
+    )
+    history = f"partition by {series} order by {order}, row_id"
+    moving = sorted({file for listed in files.values() for file in listed})
+    if not moving:
+        return []
+    faults = (_mixed_currencies if table is CLAIMS else _gaps)(connection, history, moving)
+    for column, listed in files.items():
+        run(
+            connection,
+            f"""update raw.{table.name} as target set "{column}" = cast(total as varchar)
+            from (
+                select row_id, moves, readable,
+                    sum(amount) over (partition by {series}, run order by {order}, row_id) as total
+                from (
+                    select *, list_contains(?, source_file) as moves,
+                        "{column}" is null or regexp_full_match("{column}", ?) as readable,
+                        try_cast("{column}" as decimal(38, 12)) as amount,
+                        count(amount) filter (where not moves) over ({history}) as run
+                    from raw.{table.name})
+            ) as summed
+            where target.row_id = summed.row_id and moves and readable
+                and (target."{column}" is not null or ?)""",
+            # A blank movement in an optional column leaves the amount where it stood.
+            [listed, MONEY.pattern, column == "fgu"],
+        )
+    if table is CLAIMS:
+        _keep_last_of_each_day(connection, history, moving)
+    return faults
+
+
+def _keep_last_of_each_day(connection: Connection, history: str, moving: list[str]) -> None:
+    merged = f"""select row_id from raw.claims
+        qualify list_contains($1, source_file) and advice_date = lead(advice_date) over ({history})
+            and list_contains($1, lead(source_file) over ({history}))"""
+    readable = " and ".join(
+        f"""coalesce(regexp_full_match({name}, $2), {name == "fgu"})""" for name in CLAIMS.running
+    )
+    chosen = f"row_id in ({merged}) and {readable}"
+    run(
+        connection,
+        f"""insert into raw.skipped_rows
+        select 'claims', source_file, source_sheet, source_row,
+            'added into the last movement of its day'
+        from raw.claims where {chosen}""",
+        [moving, MONEY.pattern],
+    )
+    run(connection, f"delete from raw.claims where {chosen}", [moving, MONEY.pattern])
+
+
+def _mixed_currencies(connection: Connection, history: str, moving: list[str]) -> list[Fault]:
+    query = f"""select source_file, source_sheet, source_row, currency from raw.claims
+        qualify list_contains(?, source_file) and currency <> lag(currency) over ({history})"""
+    problem = "is not the currency of the amounts that this movement adds to"
+    return [
+        Fault(file, problem, "Give one claim in one currency", row, "currency", value, sheet)
+        for file, sheet, row, value in run(connection, query, [moving])
+    ]
+
+
+def _gaps(connection: Connection, history: str, moving: list[str]) -> list[Fault]:
+    query = f"""select source_file, source_sheet, source_row, value
+        from (
+            select *, dense_rank() over (partition by {_TRIANGLE} order by {_AGE}) as step
+            from raw.triangles)
+        qualify list_contains(?, source_file) and step - lag(step, 1, 0) over ({history}) > 1"""
+    problem = "is an increment after an empty cell, so its cumulative is unknown"
+    return [
+        Fault(file, problem, "Write 0 where nothing moved", row, "value", value, sheet)
+        for file, sheet, row, value in run(connection, query, [moving])
+    ]

@@ -1,0 +1,24 @@
+"""`treatyline init`: commented settings, and an empty file for each table."""
+
+from pathlib import Path
+
+from treatyline.book.extracts import EXTRACTS
+from treatyline.book.revisions import package_folder
+from treatyline.book.schema import TABLES, plain_name
+from treatyline.book.settings import SETTINGS_FILE
+
+
+def write_templates(folder: Path) -> list[str]:
+    """Add what the folder lacks, and return the names of the new files. Nothing is replaced."""
+    present = {plain_name(entry.stem) for entry in (folder / EXTRACTS).glob("*")}
+    settings = package_folder(".data") / "templates" / SETTINGS_FILE
+    files = {SETTINGS_FILE: settings.read_text(encoding="utf-8")} | {
+        f"{EXTRACTS}/{name}.csv": ",".join(table.names) + "\n"
+        for name, table in TABLES.items()
+        if name not in present
+    }
+    new = [name for name in files if not (folder / name).exists()]
+    (folder / EXTRACTS).mkdir(parents=True, exist_ok=True)
+    for name in new:
+        (folder / name).write_text(files[name], encoding="utf-8")
+    return new
