@@ -21,7 +21,8 @@ _WARNINGS = """select *, exists (
 
 
 def describe_check(connection: Connection) -> str:
-    lines, rows = [], {}
+    lines = []
+    rows: dict[str, int] = {}
     for (table,) in run(connection, "select distinct input_table from raw.files"):
         rows |= dict(run(connection, f"select source_file, count(*) from raw.{table} group by all"))
     for file, read_as, skipped in run(connection, _FILES):

@@ -15,7 +15,8 @@ from treatyline.book.reading.values import trimmed
 from treatyline.book.schema import CODE, CURRENCY, DATE, INTEGER, PERIOD, TEXT, plain_name
 
 ROW = "source_row"
-_BATCH_ROWS = 50_000
+# Few rows at a time keep Python's garbage collector idle; long chunks repeat more values.
+_BATCH_ROWS, _BATCHES_A_CHUNK = 250, 400
 _TOTAL = re.compile(
     r"(grand_|sub_?|sous_)?(total|totals|totaux|totale|sum|somme|summe|gesamt)(_|$)"
 )
@@ -83,12 +84,18 @@ def read_long(sheet: Sheet, header: Header) -> Grid | None:
     if sheet.faults:
         return None
     sorter = _RowSorter(sheet, header, positions)
-    rows, batches = sorter.data_rows(), []
     schema = pa.schema([*((name, pa.string()) for name in positions), (ROW, pa.int64())])
-    while batch := list(islice(rows, _BATCH_ROWS)):
-        columns = [[cells[i] for _, cells in batch] for i in positions.values()]
-        batches.append(pa.record_batch([*columns, [number for number, _ in batch]], schema=schema))
-    return Grid(pa.Table.from_batches(batches, schema), sorter.totals, sorter.unlabelled_total)
+    rows = sorter.data_rows()
+
+    def batches() -> Iterator[pa.RecordBatch]:
+        while batch := list(islice(rows, _BATCH_ROWS)):
+            columns = [[cells[i] for _, cells in batch] for i in positions.values()]
+            yield pa.record_batch([*columns, [number for number, _ in batch]], schema=schema)
+
+    small, chunks = batches(), []
+    while group := list(islice(small, _BATCHES_A_CHUNK)):
+        chunks.append(pa.concat_batches(group))
+    return Grid(pa.Table.from_batches(chunks, schema), sorter.totals, sorter.unlabelled_total)
 
 
 class _RowSorter:
@@ -109,7 +116,8 @@ class _RowSorter:
     def data_rows(self) -> Rows:
         width, first = len(self.header.cells), self.labels[0]
         labels, repeated = itemgetter(first, *self.labels), self.header.cells[first]
-        started, doubtful = False, []
+        started = False
+        doubtful: list[tuple[int, Sequence[str]]] = []
         for number, cells in self.sheet.rows:
             complete = len(cells) == width and all(labels(cells)) and cells[first] != repeated
             if not (complete and started and not doubtful and not cells[first].isspace()):

@@ -11,8 +11,8 @@ from treatyline.book import limits
 from treatyline.book.database import Connection, insert_rows, run
 from treatyline.book.extracts import sha256
 from treatyline.book.reading import triangles
-from treatyline.book.reading.columns import read_columns
 from treatyline.book.reading.files import open_sheets
+from treatyline.book.reading.formats import read_columns
 from treatyline.book.reading.headers import age_headers
 from treatyline.book.reading.layout import ROW, Header, find_header, read_long
 from treatyline.book.reading.movements import accumulate

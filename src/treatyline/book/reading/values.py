@@ -67,7 +67,7 @@ def as_text(value: Any) -> str:
     if isinstance(value, datetime):
         return value.date().isoformat()
     if isinstance(value, float | Decimal):
-        return str(int(value)) if abs(value) < 1e18 and value % 1 == 0 else f"{_STORED}{value}"
+        return str(int(value)) if -1e18 < value < 1e18 and value % 1 == 0 else f"{_STORED}{value}"
     return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
 
