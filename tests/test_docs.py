@@ -20,7 +20,7 @@ def test_every_setting_check_and_command_is_described():
     described = "".join(page(f"docs/{name}.md") for name in ("input", "files", "checks"))
     for text in (described, page("data/templates/book.toml")):
         keys = (name.rpartition(".")[2] for name in setting_names())
-        assert [key for key in keys if not re.search(rf"{key}(\]| =|`)", text)] == []
+        assert [key for key in keys if not re.search(rf"\b{key}(\]| =|`)", text)] == []
     assert [name for name in TITLES if f"`{name}`" not in page("docs/checks.md")] == []
     commands = [command.callback.__name__ for command in app.registered_commands]
     assert [name for name in commands if f"treatyline {name}" not in page("README.md")] == []

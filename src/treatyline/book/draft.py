@@ -14,7 +14,7 @@ import pandas as pd
 from filelock import FileLock, Timeout
 
 from treatyline.book import revisions
-from treatyline.book.database import Connection, connect, read_frame, write_frame
+from treatyline.book.database import Connection, connect, read_frame, run, write_frame
 from treatyline.book.extracts import Extracts, find_extracts, require_book
 from treatyline.book.settings import Settings, read_settings
 from treatyline.book.workspace import workspace
@@ -67,6 +67,9 @@ class Draft:
         """Make the draft the next revision, unless the latest one already says the same."""
         if current := revisions.current_revision(self.book, self.quarter, self.provenance):
             return current
+        # Closing a connection hides a failed checkpoint, which leaves the tables in a side file.
+        with self.connect() as connection:
+            run(connection, "checkpoint")
         manifest = {
             "format_version": revisions.FORMAT_VERSION,
             "quarter": str(self.quarter),
