@@ -17,7 +17,7 @@ class Quarter:
 
     @classmethod
     def parse(cls, text: str) -> "Quarter":
-        match = re.fullmatch(r"([0-9]{4})[- ]?[Qq]([1-4])", text.strip())
+        match = re.fullmatch(r"([0-9]{4})[- ]?[QqTt]([1-4])", text.strip())
         if not match or int(match[1]) not in YEARS:
             raise WrongCall(
                 f"{text!r} is not a quarter from {YEARS[0]} to {YEARS[-1]}. Write it like 2025Q4."

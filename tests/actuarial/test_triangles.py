@@ -162,6 +162,7 @@ def test_a_release_gives_a_negative_reserve_with_normal_quantiles():
             [[_, 10, _, 20, 22], [_, 10, _, 20], [_, 10, 15], [5]],
             "36 months are off the other origins",
         ),
+        ([[10, 20, 30], [10, 20, 20], [10, 10, 10]], "never moves"),
         ([[10, -20], [5]], "factor from 12 months is negative"),
     ],
 )

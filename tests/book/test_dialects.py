@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 from tests.book.reading import read
 
 COLUMNS = ["treaty_id", "uw_year", "layer", "booking_date", "currency", "amount"]
-NAMES = st.sampled_from(["007", "NA", "1e5", "Total", "Société Œuvre", 'a,b;c "d"', "=1+1", "O'Neil; --", "x\ny", "12.50", "03/04/2025"])  # fmt: skip
+NAMES = st.sampled_from(["007", "NA", "1e5", "Total SA", "Société Œuvre", 'a,b;c "d"', "=1+1", "O'Neil; --", "x\ny", "12.50", "03/04/2025"])  # fmt: skip
 ROWS = st.lists(
     st.tuples(
         NAMES,

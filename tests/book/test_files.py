@@ -6,6 +6,7 @@ from tests.support import write_book
 from treatyline.book.draft import open_draft
 from treatyline.book.extracts import find_extracts
 from treatyline.book.settings import read_settings
+from treatyline.book.templates import write_templates
 from treatyline.errors import Fault, FaultyInput, Refusal, describe_faults
 from treatyline.quarter import Quarter
 
@@ -80,6 +81,13 @@ def test_a_quarters_own_table_replaces_the_shared_one(tmp_path):
 def test_files_that_could_be_misread_are_refused(tmp_path, names, words):
     with pytest.raises(FaultyInput, match=words):
         find_extracts(touch(tmp_path, *names), Q4)
+
+
+def test_a_users_file_replaces_the_untouched_template(tmp_path):
+    write_templates(tmp_path)
+    extracts = find_extracts(touch(tmp_path, "claims.xlsx", "2025T4/premiums.csv"), Q4)
+    assert extracts.tables["claims"] == ["extracts/claims.xlsx"]
+    assert extracts.tables["premiums"] == ["extracts/2025T4/premiums.csv"]
 
 
 def test_a_long_run_of_one_fault_is_counted():

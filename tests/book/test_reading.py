@@ -471,3 +471,71 @@ def test_ages_are_brought_to_months(tmp_path, text, settings, expected):
 )
 def test_a_doubtful_triangle_is_refused(tmp_path, text, settings, words):
     assert words in read(tmp_path, "triangles", text, settings=settings).faults
+
+
+@pytest.mark.parametrize(
+    ("table", "text", "settings", "words"),
+    [
+        ("premiums", "Unité : 1 000 EUR\n" + premiums(5), "", "not in units"),
+        ("premiums", premiums(5, header=HEADER + "_keur"), 'columns = {amount_keur = "amount"}', "not in units"),
+        ("triangles", "Survenance (k€),12,24\n2024,1,2", "", "not in units"),
+        ("triangles", "Paid in USD\norigin,12,24\n2024,1,2", "", "would be read as EUR"),
+        ("triangles", "Paiements non cumulés\norigin,12,24\n2024,1,2", "", "values are increments"),
+        ("triangles", "PSAP,12,24\n2024,1,2", "", "'outstanding' is not a known code"),
+        ("triangles", "origin,12,24\n24,1,2\n25,1,", "", "in four digits"),
+        ("triangles", "origin,12,24\n2007/08,1,2\n2008/09,1,", "", "in four digits"),
+        ("premiums", premiums(5).replace("currency", "Currency code"), 'defaults.currency = "EUR"', "Name it currency"),
+        ("treaties", TREATY.replace("limit", "Portée XS"), 'columns = {"Portée" = "limit"}', "column limit: is missing"),
+        ("treaties", f"{TREATY} %\nT;2025;1;C;l;xl;EUR;2025-01-01;2025-12-31;1;1;0,75", "", "units = { share = 0.01 }"),
+    ],
+)  # fmt: skip
+def test_what_a_file_says_of_itself_is_heeded(tmp_path, table, text, settings, words):
+    assert words in read(tmp_path, table, text, settings=settings).faults
+
+
+def test_shares_in_percent_and_codes_that_differ_by_a_sign(tmp_path):
+    text = f"{TREATY} %\nT;2025;XS1;C;l;xl;EUR;2025-01-01;2025-12-31;1;1;0,75"
+    settings = "units = {share = 0.01}\ncodes.layer = {XS1 = 1}"
+    assert read(tmp_path, "treaties", text, settings=settings).column("share") == [0.0075]
+    ratings = "reinsurer_id,rating\n1,a+\n2,A\n3,A-"
+    settings = 'codes.rating = {"A+" = "2", "A-" = "3"}'
+    assert read(tmp_path, "reinsurers", ratings, settings=settings).column("rating") == [
+        "2",
+        "A",
+        "3",
+    ]
+
+
+def test_a_bordereau_in_blocks_with_a_total_for_each_currency(tmp_path):
+    lines = ["Cédante;AXA;Période;T4 2025;Édité le;15/01/2026;Page;1/3", "treaty_id;currency;amount", "T;EUR;1", "T Total;;1",
+             "Cédante MAIF;;", "U;USD;2", "U;EUR;4", "TOTAL;EUR;5", "TOTAL;USD;2", "Édité le;15/01/2026"]  # fmt: skip
+    settings = "defaults = {uw_year = 2025, layer = 1, booking_date = 2025-12-31}"
+    result = read(tmp_path, "premiums", "\n".join(lines), settings=settings)
+    assert (result.column("amount"), result.warnings) == ([1, 2, 4], [])
+
+
+def test_movements_of_one_day_are_merged_only_where_that_is_safe(tmp_path):
+    one, settings = ("2025-06-30", "EUR;100;0;"), 'movements = ["paid"]'
+    twice = read(tmp_path, "claims", advices(one, one), settings=settings)
+    assert (twice.column("paid"), twice.warnings[0][:3]) == ([200], ("repeated_movement", None, 3))
+    for files in ([advices(one), advices(one) + "\n"], [advices(one, ("2025-06-30", "EUR;5;30;"))]):
+        assert "on more than one row" in read(tmp_path, "claims", *files, settings=settings).faults
+
+
+def test_dates_that_excel_half_converted_are_refused(tmp_path):
+    header, row = booking(1)
+    rows = [header, [*row[:3], date(2025, 4, 3), *row[4:]], [*row[:3], "03/25/2025", *row[4:]]]
+    assert (
+        "swapped day and month"
+        in read(tmp_path, "premiums", workbook(tmp_path / "p.xlsx", S=rows)).faults
+    )
+
+
+def test_a_french_triangle(tmp_path):
+    text = "N°;Survenance charges;N;N+1\n1;2024;5;7\n2;2025;6;\n;Facteurs;1,4;"
+    result = read(tmp_path, "triangles", text, settings='columns = {"N°" = ""}')
+    assert cells(result) == [("2024", 12, 5), ("2024", 24, 7), ("2025", 12, 6)]
+    assert (set(result.column("measure")), result.aside) == (
+        {"incurred"},
+        [(4, "below the last origin")],
+    )

@@ -41,6 +41,7 @@ PLANTS = {
         ("retention", "empty on an xl", {"retention": ""}),
         ("reinstatements", "no limit to reinstate", {"limit": "", "reinstatements": 1}),
         ("reinstatement_rates", "does not match", {"reinstatements": 3, "reinstatement_rates": "1;1"}),
+        ("reinstatement_rates", "1,000%", {"reinstatement_rates": "100"}),
     ],
     "premiums": [NO_RATE],
     "claims": [NO_RATE],

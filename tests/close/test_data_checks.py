@@ -75,6 +75,8 @@ PLANTS = [
     ("odd_case_reserve", added("claims", f"{IE},2023-05-01,2024-04-30,revised,EUR,,0,-1"), 18, "EUR -1.00"),
     ("treaty_dates", edited("treaties", "2023-01-01", "2013-01-01"), 2, "incepts on 2013-01-01"),
     ("old_rate", edited("fx_rates", "\nUSD,2025-12-31,0.9", ""), 5, "2025-09-30"),
+    ("rate_jump", added("fx_rates", "CHF,2025-09-30,1.15", "CHF,2025-12-31,0.87"), 8, "inverted"),
+    ("control_total", added("control_totals", "measure,date,currency,amount,cedant", "paid,2025-12-31,EUR,9,BELGIUM"), 2, "spelt like that"),
     ("unknown_link", added("generator_map", "IE-FLEET,2023,MOT-IE,2"), 8, "generator IE-FLEET"),
     ("fac_placement", added("fac", FAC, "F,E,l,xl,EUR,1,2025-01-01,2025-12-31,R,0.8,100"), 2, "80.0%"),
     ("fac_rate_on_line", added("fac", FAC, "F,E,l,xl,EUR,60,2025-01-01,2025-12-31,R,1,100"), 2, "60%"),
@@ -134,6 +136,17 @@ def test_a_sheet_sent_twice_blocks(book):
     }
 
 
+def test_a_source_that_stops_matching_blocks(book):
+    for quarter, name in (("2025Q3", "paris"), ("2025Q4", "T4 Paris")):
+        (book / f"extracts/{quarter}/premiums").mkdir(parents=True)
+        shutil.copy(
+            book / "extracts/premiums.csv", book / f"extracts/{quarter}/premiums/{name}.csv"
+        )
+    settings('[[sources]]\nfiles = "premiums/paris*"\nunits = 1000')(book)
+    with pytest.raises(FaultyInput, match="earlier quarter, but none of this one"):
+        findings(book)
+
+
 def test_a_claim_open_in_two_years(book):
     append(book, "claims", "FR-101,PRO-FR,2025,1,2024-08-19,2025-09-01,initial,EUR,,0,5")
     assert [f["source_row"] for f in findings(book) if f["name"] == "claim_repeated"] == [14, 18]
@@ -158,7 +171,14 @@ def resend_claims(book):
     shutil.copy(book / "extracts/claims.csv", book / "extracts/2026Q1")
 
 
+def report_in_sterling(book):
+    (book / "book.toml").write_text('currency = "GBP"')
+    rates = "currency,date,rate\nEUR,2026-03-31,1\nUSD,2026-03-31,0.8"
+    (book / "extracts/fx_rates.csv").write_text(rates)
+
+
 AGAINST_THE_LAST_CLOSE = [
+    (report_in_sterling, {"currency_switched": "reported in EUR in the close of 2025Q4"}),
     (resend_claims, {"file_resent": "identical to extracts/claims.csv in the close of 2025Q4"}),
     (edited("claims", "BE-002.*\n", ""), {"claim_vanished": "It stood at EUR 0.00 in the close of 2025Q4"}),
     (edited("claims", "3400000,0,400000", "3300000,0,300000"), {"history_changed": "outstanding EUR 400,000.00, ground-up EUR 3,400,000.00 in the close of 2025Q4. It is now"}),
@@ -182,7 +202,12 @@ def test_no_check_goes_unproved():
     proved = {plant[0] for plant in PLANTS} | {
         n for _, names in AGAINST_THE_LAST_CLOSE for n in names
     }
-    assert set(DATA_CHECKS) - proved == {"sent_twice", "ignored_sheet", "claim_repeated"}
+    assert set(DATA_CHECKS) - proved == {
+        "sent_twice",
+        "ignored_sheet",
+        "claim_repeated",
+        "repeated_movement",
+    }
 
 
 def test_an_altered_close_is_not_compared_with(closed):

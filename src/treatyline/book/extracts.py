@@ -22,11 +22,13 @@ class Extracts:
         tables: The files of each table that the book has.
         ignored: What else lies among the extracts.
         all_quarters: Every file among the extracts, for whatever quarter.
+        earlier: Those in the folders of earlier quarters.
     """
 
     tables: dict[str, list[str]]
     ignored: list[str]
     all_quarters: list[str]
+    earlier: list[str]
 
     @property
     def files(self) -> list[str]:
@@ -58,6 +60,8 @@ def find_extracts(book: Path, quarter: Quarter) -> Extracts:
         seen: dict[str, Path] = {}
         for entry in entries:
             name = _table_name(entry)
+            if _is_spare_template(entry, entries):
+                continue
             if name not in TABLES:
                 strangers.append(entry)
             elif name in seen:
@@ -86,12 +90,30 @@ def find_extracts(book: Path, quarter: Quarter) -> Extracts:
     for file in (file for files in tables.values() for file in files):
         limits.require_within((book / file).stat().st_size, limits.FILE_BYTES, "bytes", file)
     everything = [relative(file) for file in _files(book / EXTRACTS)]
-    return Extracts(tables, [relative(entry) for entry in strangers], everything)
+    before = (folder for folder in folders if (quarter_of(folder) or quarter) < quarter)
+    earlier = [relative(file) for folder in before for file in _files(folder)]
+    return Extracts(tables, [relative(entry) for entry in strangers], everything, earlier)
 
 
 def sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def template(name: str) -> str:
+    return ",".join(TABLES[name].names) + "\n"
+
+
+def _is_spare_template(entry: Path, entries: list[Path]) -> bool:
+    """An untouched template gives way to the user's own file for its table."""
+    name = entry.name.removesuffix(".csv")
+    return (
+        name in TABLES
+        and entry.is_file()
+        and entry.stat().st_size < 1000
+        and entry.read_bytes().strip() == template(name).strip().encode()
+        and any(other != entry and _table_name(other) == name for other in entries)
+    )
 
 
 def _table_name(entry: Path) -> str:

@@ -1,5 +1,6 @@
 """Load a quarter's extracts into the raw schema, and put them through the gate."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +14,7 @@ from treatyline.book.reading.loader import create_raw_schema, load_table, readin
 from treatyline.book.reading.sheets import Request
 from treatyline.book.schema import TABLES, Table
 from treatyline.book.settings import SETTINGS_FILE, Settings
-from treatyline.book.sources import source_for
+from treatyline.book.sources import Source, source_for
 from treatyline.errors import Fault
 from treatyline.quarter import Quarter
 
@@ -67,9 +68,9 @@ def load_extracts(
         ("ignored_file", file, "It is not named after a table, so it was not read.", file)
         for file in extracts.ignored
     ] + [
-        ("unmatched_source", source.files, "No extract matches this source.", SETTINGS_FILE)
+        ("unmatched_source", source.files, detail, SETTINGS_FILE)
         for source in settings.sources
-        if not any(map(source.covers, extracts.all_quarters))
+        if (detail := _why_unmatched(source, extracts))
     ]
     rows = [(name, what, "warn", detail, file, None, None) for name, what, detail, file in warnings]
     insert_rows(connection, "raw.checks", rows)
@@ -106,8 +107,22 @@ def check_table(connection: Connection, table: Table, validate: Validator) -> Ta
     return TableOutcome(rows, len(rules), faults)
 
 
+def _why_unmatched(source: Source, extracts: Extracts) -> str | None:
+    if not any(map(source.covers, extracts.all_quarters)):
+        return "No extract matches this source."
+    # A sender who renames a file must not thereby lose its units or signs.
+    changes_amounts = source.units or source.negate or source.movements
+    for_one_quarter = re.search(r"\d{4}[- ]?[QqTt]\d", source.files)
+    lapsed = any(map(source.covers, extracts.earlier)) and not any(
+        map(source.covers, extracts.files)
+    )
+    if changes_amounts and lapsed and not for_one_quarter:
+        return "It matches a file of an earlier quarter, but none of this one."
+    return None
+
+
 def _spell_lines_alike(connection: Connection) -> None:
-    """A line is a code, whatever its case. It takes the spelling of the first table with it."""
+    """A line is a code, whatever its case or accents. It is spelt as in its first table."""
     tables = [name for name, table in TABLES.items() if "lob" in table.names]
     spellings = " union ".join(
         f"select lob, {n} as rank from raw.{t}" for n, t in enumerate(tables)
@@ -115,7 +130,7 @@ def _spell_lines_alike(connection: Connection) -> None:
     run(
         connection,
         f"""create temp table lines as
-        select lob, first(lob) over (partition by lower(lob) order by rank, lob desc) as spelt
+        select lob, first(lob) over (partition by lower(strip_accents(lob)) order by rank, lob desc) as spelt
         from (select lob, min(rank) as rank from ({spellings}) group by lob)""",
     )
     for name in tables:

@@ -82,6 +82,13 @@ def _optional(*columns: Column) -> tuple[Column, ...]:
     return tuple(replace(column, required=False) for column in columns)
 
 
+def mapping_key(text: str) -> str:
+    """Like `plain_name`, but A+ is not A-, `Prime %` is not `Prime`, and 1.5 is not 1,5."""
+    if not any(map(str.isalpha, text)):
+        return text.strip()
+    return plain_name(text) + "".join(re.findall(r"%|[-+]+$", text.strip()))
+
+
 LAYER_KEY = ("treaty_id", "uw_year", "layer")
 _TREATY = Column("treaty_id", TEXT, "The treaty's reference, the same in every year")
 _YEAR = Column("uw_year", INTEGER, "Underwriting year", least=1900, most=2200)
@@ -242,7 +249,7 @@ TRIANGLES = Table(
     (
         Column("segment", TEXT, "The triangle's name"),
         Column("origin", PERIOD, "Origin year, quarter or month"),
-        Column("development", INTEGER, "Months from the start of the origin", above=0),
+        Column("development", INTEGER, "Months from the start of the origin", above=0, most=1500),
         Column("value", AMOUNT, "Cumulative, in the reporting currency"),
         *_optional(
             Column(

@@ -2,6 +2,7 @@
 
 import codecs
 from collections.abc import Iterable, Sequence
+from datetime import date
 from fnmatch import fnmatchcase
 from itertools import combinations
 from pathlib import PurePosixPath
@@ -9,12 +10,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
-from treatyline.book.schema import TABLES, plain_name
+from treatyline.book.schema import TABLES, mapping_key
 from treatyline.errors import nearest
 
 _COLUMNS = {column.name for table in TABLES.values() for column in table.columns}
 _AMOUNTS = {c.name for table in TABLES.values() for c in table.columns if c.kind.is_amount}
 _RUNNING = {name for table in TABLES.values() for name in table.running}
+SHARES = {"share", "ceded_share"}
+Value = str | int | float | date
 Unit = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 
 
@@ -31,8 +34,8 @@ class Source(Section):
     decimal: Literal[".", ","] | None = None
     date_order: Literal["day_first", "month_first"] | None = None
     columns: dict[str, str] = {}
-    codes: dict[str, dict[str, str]] = {}
-    defaults: dict[str, str | int | float] = {}
+    codes: dict[str, dict[str, Value]] = {}
+    defaults: dict[str, Value] = {}
     units: Unit | dict[str, Unit] | None = None
     negate: list[str] = []
     movements: list[str] | None = None
@@ -51,7 +54,7 @@ class Source(Section):
     @classmethod
     def _onto_columns(cls, columns: dict[str, str]) -> dict[str, str]:
         _require(filter(None, columns.values()), _COLUMNS, "a column")
-        return {plain_name(header): name for header, name in columns.items()}
+        return _by_key(columns)
 
     @field_validator("codes", "defaults")
     @classmethod
@@ -59,10 +62,16 @@ class Source(Section):
         _require(by_column, _COLUMNS, "a column")
         return by_column
 
+    @field_validator("codes")
+    @classmethod
+    def _distinct_codes(cls, codes: dict[str, dict[str, Value]]) -> dict[str, dict[str, Value]]:
+        return {column: _by_key(mapping) for column, mapping in codes.items()}
+
     @field_validator("units", "negate")
     @classmethod
     def _on_amounts(cls, setting: Any) -> Any:
-        _require(setting if isinstance(setting, dict | list) else (), _AMOUNTS, "an amount")
+        known = _AMOUNTS | SHARES if isinstance(setting, dict) else _AMOUNTS
+        _require(setting if isinstance(setting, dict | list) else (), known, "an amount")
         return setting
 
     @field_validator("movements")
@@ -92,6 +101,14 @@ def source_for(file: str, sources: Sequence[Source]) -> Source:
                 both_tables = isinstance(value, dict) and isinstance(merged.get(key), dict)
                 merged[key] = merged[key] | value if both_tables else value
     return Source.model_construct(**merged)
+
+
+def _by_key(mapping: dict[str, Any]) -> dict[str, Any]:
+    keyed: dict[str, Any] = {}
+    for theirs, ours in mapping.items():
+        if keyed.setdefault(mapping_key(theirs), ours) != ours:
+            raise ValueError(f"{theirs!r} differs from another key only in case or punctuation")
+    return keyed
 
 
 def _require(names: Iterable[str], known: set[str], kind: str) -> None:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from treatyline.book.extracts import EXTRACTS
+from treatyline.book.extracts import EXTRACTS, template
 from treatyline.book.revisions import package_folder
 from treatyline.book.schema import TABLES, plain_name
 from treatyline.book.settings import SETTINGS_FILE
@@ -13,9 +13,7 @@ def write_templates(folder: Path) -> list[str]:
     present = {plain_name(entry.stem) for entry in (folder / EXTRACTS).glob("*")}
     settings = package_folder(".data") / "templates" / SETTINGS_FILE
     files = {SETTINGS_FILE: settings.read_text(encoding="utf-8")} | {
-        f"{EXTRACTS}/{name}.csv": ",".join(table.names) + "\n"
-        for name, table in TABLES.items()
-        if name not in present
+        f"{EXTRACTS}/{name}.csv": template(name) for name in TABLES if name not in present
     }
     new = [name for name in files if not (folder / name).exists()]
     (folder / EXTRACTS).mkdir(parents=True, exist_ok=True)

@@ -134,6 +134,9 @@ def _obstacle(segment: _Segment) -> str | None:
     emptied = (ladder.latest == 0) & (np.nan_to_num(ladder.cumulative) > 0).any(axis=1)
     if emptied.sum() > max(1, len(emptied) / 2):
         return "most origins fall to zero: if those cells are still to come, leave them empty"
+    oldest, youngest = np.ptp(ladder.cumulative[[0, -1]], axis=1)
+    if len(starts) > 1 and not needed.any() and oldest > 0 and youngest == 0 < ladder.latest[-1]:
+        return "the latest origin never moves: if those cells are still to come, leave them empty"
     if not ladder.latest.any():
         return "every origin stands at zero, so there is nothing to develop"
     if len(segment.ages) == 1:

@@ -36,11 +36,12 @@ DATA_CHECKS = {
     ),
     "total_row": DataCheck("Total rows that do not add up", _ASK),
     "repeated_premium": DataCheck("Repeated premium bookings", "Remove the copy", ("premiums",)),
+    "repeated_movement": DataCheck("Repeated claim movements", "Remove the copy", ("claims",)),
     "file_resent": DataCheck("Files sent again unchanged", "Ask for this quarter's", (PREVIOUS,)),
     "claim_vanished": DataCheck("Claims that vanished", _ASK, (PREVIOUS,)),
     "history_changed": DataCheck("History that changed", _ASK, (PREVIOUS,)),
     "paid_fell": DataCheck("Paid amounts that fell", _ASK, ("claims",)),
-    "currency_switched": DataCheck("Currencies that switched", _ASK, ("claims",)),
+    "currency_switched": DataCheck("Currencies that switched", _ASK),
     "claim_repeated": DataCheck("Claims open in two treaty years", _ASK, ("claims",)),
     "booked_against_terms": DataCheck(
         "Booked amounts that differ from the treaty terms", _ASK, ("claims", "treaties")
@@ -50,6 +51,7 @@ DATA_CHECKS = {
     "odd_case_reserve": DataCheck("Odd case reserves", _ASK, ("claims",)),
     "treaty_dates": DataCheck("Inceptions outside their year", "Correct it", ("treaties",)),
     "old_rate": DataCheck("Old exchange rates", "Add the closing rate", ("fx_rates",)),
+    "rate_jump": DataCheck("Exchange rates that jumped", "Correct the rate", ("fx_rates",)),
     "unknown_link": DataCheck("Links to an unknown layer", "Correct the link", ("generator_map",)),
     "fac_placement": DataCheck("FAC not fully placed", "Add the missing shares", ("fac",)),
     "fac_rate_on_line": DataCheck("FAC with a high rate on line", "Correct it", ("fac",)),

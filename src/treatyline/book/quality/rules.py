@@ -98,7 +98,9 @@ def schema_rules(table: Table) -> Iterator[Rule]:
         if kind.pattern:
             yield Never(name, f"is not a {kind.name}", kind.remedy, f"{name}_unreadable")
         if column.required:
-            yield Filled(name, "is empty", f"Fill it in: {column.meaning.lower()}")
+            yield Filled(
+                name, "is empty", f"Fill it in: {column.meaning[0].lower() + column.meaning[1:]}"
+            )
         if column.codes:
             remedy = f"Use one of {', '.join(column.codes)}"
             yield OneOf(name, "is not a known code", remedy, column.codes)
@@ -139,7 +141,8 @@ def locate_faults(
         ):
             fault = Fault(file, rule.problem, rule.remedy, row, rule.column, value, sheet)
             faults.setdefault((row_id, rule.column), fault)
-    return list(faults.values())
+    # The cells of a wide triangle share a row, and with it a fault in its origin.
+    return list(dict.fromkeys(faults.values()))
 
 
 def _cast(column: Column) -> str:

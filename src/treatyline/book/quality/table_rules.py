@@ -59,6 +59,12 @@ _RULES: dict[str, tuple[Rule, ...]] = {
             "Give one rate for all, or one for each",
             "len(string_split(reinstatement_rates, ';')) not in (1, reinstatements)",
         ),
+        Never(
+            "reinstatement_rates",
+            "has a rate of 1,000% or more",
+            "Give fractions: 100% is 1",
+            "list_max(try_cast(string_split(reinstatement_rates, ';') as double[])) >= 10",
+        ),
         _has_rate(
             f"inception <= {_QUARTER_END} or {_booked('premiums', 'booking_date')} "
             f"or {_booked('claims', 'advice_date')}"

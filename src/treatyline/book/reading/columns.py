@@ -16,7 +16,7 @@ from treatyline.book import schema
 from treatyline.book.reading import arrays, values
 from treatyline.book.reading.sheets import Sheet
 from treatyline.book.reading.values import Readings, trimmed
-from treatyline.book.schema import Column, plain_name
+from treatyline.book.schema import Column, mapping_key, plain_name
 
 _UNLIMITED = {"unlimited", "illimite", "illimitee", "illimitees", "illimites"}
 _MAY_BE_UNLIMITED = ("limit", "aal", "reinstatements")
@@ -52,14 +52,13 @@ class ColumnReader:
         }.get(kind)
         if kind in (schema.INTEGER, schema.NUMBER) or kind.is_amount:
             self.read = partial(values.read_number, amount=kind.is_amount)
-        self._codes = {_code(k): v for k, v in source.codes.get(column.name, {}).items()}
+        self._codes = {k: values.as_text(v) for k, v in source.codes.get(column.name, {}).items()}
         self._default = values.as_text(source.defaults.get(column.name))
         self._factor = Decimal(-1 if column.name in source.negate else 1)
-        if kind.is_amount and source.units:
-            unit = (
-                source.units.get(column.name, 1) if isinstance(source.units, dict) else source.units
-            )
-            self._factor *= Decimal(str(unit))
+        if isinstance(source.units, dict):
+            self._factor *= Decimal(str(source.units.get(column.name, 1)))
+        elif kind.is_amount and source.units:
+            self._factor *= Decimal(str(source.units))
         # How many cells can be read only the first way, and only the second.
         self.votes = [0, 0]
         self.ambiguous: str | None = None
@@ -73,7 +72,7 @@ class ColumnReader:
         """Return a cell's standard text, or None for a blank."""
         text, kind = self._substituted(typed), self.column.kind
         if self.read and text and (reading := self.read(text)[self.way]):
-            scaled = self._factor != 1
+            scaled = self._factor != 1 and "%" not in text
             return values.plain_number(Decimal(reading) * self._factor) if scaled else reading
         text = trimmed(text)
         if kind is schema.CODE and plain_name(text) in self.column.codes:
@@ -106,7 +105,7 @@ class ColumnReader:
         return arrays.mapped(self.cells, misfit, pa.bool_())
 
     def _substituted(self, typed: str) -> str:
-        if self._codes and (code := _code(typed)) in self._codes:
+        if self._codes and (code := mapping_key(trimmed(typed))) in self._codes:
             return self._codes[code]
         if typed[-1:].isdigit():
             return typed
@@ -140,7 +139,3 @@ class ColumnReader:
             if self._goes_by_shape and _BARE_NUMBER.fullmatch(sample):
                 for way in (0, 1):
                     self._bare_shapes[way] += [sample] if readings[way] else []
-
-
-def _code(text: str) -> str:
-    return plain_name(text) if any(map(str.isalpha, text)) else trimmed(text)

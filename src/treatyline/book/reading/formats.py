@@ -1,5 +1,7 @@
 """Decide each column's format from all its values, and refuse what stays in doubt."""
 
+import re
+
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -25,6 +27,8 @@ def read_columns(sheet: Sheet, cells: pa.Table, columns: list[Column]) -> dict[s
         if reader.read:
             _settle(sheet, reader, list(readers.values()), cells[ROW])
     for reader in readers.values():
+        if sheet.name and reader.choice is DATE_ORDER and any(reader.votes):
+            _check_half_converted(sheet, reader)
         if reader.has_signs:
             _check_signs(sheet, reader, readers.get("currency"), cells[ROW])
     return readers
@@ -73,6 +77,15 @@ def _way_of_sheet(sheet: Sheet, reader: ColumnReader, others: list[ColumnReader]
     if len(ways) == 1 and (reader.column.kind.is_amount or ways == {as_decimal}):
         return ways.pop()
     return None
+
+
+def _check_half_converted(sheet: Sheet, reader: ColumnReader) -> None:
+    """Excel in the wrong locale makes dates of the cells that it can swap, and text of the rest."""
+    typed = reader.cells.unique().to_pylist()
+    days = [(text[5:7], text[8:]) for text in typed if re.fullmatch(r"\d{4}-\d\d-\d\d", text)]
+    if all(day <= "12" for _, day in days) and any(month != day for month, day in days):
+        problem = "mixes dates with text, as when Excel has swapped day and month where it could"
+        sheet.fault(problem, "Import the column again as text", column=reader.column.name)
 
 
 def _check_signs(

@@ -5,28 +5,25 @@ from collections.abc import Sequence
 
 from treatyline.book.reading.sheets import Request, Sheet
 from treatyline.book.reading.values import read_date, read_number, read_period, trimmed
-from treatyline.book.schema import TRIANGLES, plain_name
+from treatyline.book.schema import TRIANGLES, mapping_key, plain_name
 from treatyline.errors import nearest
 
 # The header is looked for among this many rows.
 HEADER_ROWS = 60
-_AGE = re.compile(r"(?:dev|development|age|lag|dy|d|n)?_?(\d{1,4})(?:_0+)?_?([a-z]*)")
+_AGE = re.compile(
+    r"(?:dev|development|age|lag|dy|d|n|year|annee|an|period|periode)?_?(\d{1,4})(?:_0+)?_?([a-z]*)"
+)
 _AGE_UNITS = {
     "": "",
     **dict.fromkeys(("m", "mo", "mth", "mths", "month", "months", "mois"), "months"),
     **dict.fromkeys(("y", "year", "years", "an", "ans"), "years"),
 }
-_SCALED = re.compile(
-    r"\b(thousands?|millions?|milliers?|tausend|mio|mln|[kmt] ?(eur|euros?|usd|gbp|chf))\b"
-    r"|\b[km] ?[€$£]|[€$£] ?[km]\b|\b(eur|usd|gbp|chf) ?[km]\b|(?<![\d.,])(?<!\d[ '])000s?\b",
-    re.IGNORECASE,
-)
 
 
 def column_name(header: str, request: Request) -> str:
+    if (key := mapping_key(header)) in request.source.columns:
+        return request.source.columns[key]
     name = plain_name(header)
-    if name in request.source.columns:
-        return request.source.columns[name]
     # TreatyId and UWYear are treaty_id and uw_year.
     joined = {known.replace("_", ""): known for known in request.table.names}
     return joined.get(name.replace("_", ""), name)
@@ -47,7 +44,9 @@ def age_headers(cells: Sequence[str], request: Request) -> dict[int, tuple[str, 
     ages = {}
     for position, cell in enumerate(cells):
         number = read_number(trimmed(cell), amount=False)[0] or ""
-        age = _AGE.fullmatch(plain_name(number.removesuffix(".0") or cell))
+        # French triangles run N, N+1, N+2.
+        name = plain_name(number.removesuffix(".0") or cell)
+        age = _AGE.fullmatch("0" if name == "n" and position else name)
         if age and age[2] in _AGE_UNITS and not re.search(r"[.,]\d*[1-9]|-\d", number or cell):
             ages[position] = age[1], _AGE_UNITS[age[2]]
         elif any(read_date(cell)) or read_period(cell):
@@ -58,11 +57,13 @@ def age_headers(cells: Sequence[str], request: Request) -> dict[int, tuple[str, 
     return ages if len(ages) > 1 and in_order and (0 not in ages or "origin" in names) else {}
 
 
-def match_columns(sheet: Sheet, row: int, header: Sequence[str], given: set[str]) -> dict[str, int]:
-    """Return the position of each column that the header has. `given` ones may be absent."""
+def match_columns(
+    sheet: Sheet, row: int, header: Sequence[str], implied: Sequence[str] = ()
+) -> dict[str, int]:
+    """Return the position of each column that the header has. `implied` ones need none."""
     request, table = sheet.request, sheet.request.table
     names = [column_name(cell, request) for cell in header]
-    absent = [name for name in table.names if name not in names and name not in given]
+    absent = [name for name in table.names if name not in names]
     for name in table.names:
         if names.count(name) > 1:
             sheet.fault("appears twice", "Keep one", row, name)
@@ -71,7 +72,8 @@ def match_columns(sheet: Sheet, row: int, header: Sequence[str], given: set[str]
         if not name or name in table.names:
             continue
         # Ignoring a misspelt `share`, or `Share (%)`, would silently reserve the layer at 100%.
-        if meant := nearest(name, absent) or next((n for n in absent if _within(n, name)), None):
+        likely = [n for n in absent if n not in implied]
+        if meant := nearest(name, likely) or next((n for n in likely if _within(n, name)), None):
             absent.remove(meant)
             mapping = request.advise("columns", f'{{ "{trimmed(typed)}" = "{meant}" }}')
             remedy = (
@@ -81,21 +83,15 @@ def match_columns(sheet: Sheet, row: int, header: Sequence[str], given: set[str]
         else:
             unused.append(trimmed(typed))
     for column in table.columns:
-        if column.required and column.name in absent:
+        if column.name not in absent or column.name in (*implied, *request.source.defaults):
+            continue
+        # A header that the sender has renamed must not turn a mapped term into a blank.
+        if column.required or (unused and column.name in request.source.columns.values()):
             mapping = request.advise("columns", f'{{ "its header" = "{column.name}" }}')
             sheet.fault("is missing", f"Add it. Or: {mapping}", row, column.name)
     if unused:
         sheet.findings.append(("ignored_columns", row, f"Not used: {', '.join(unused)}."))
     return {name: names.index(name) for name in table.names if name in names}
-
-
-def require_units(sheet: Sheet, row: int, cells: Sequence[str]) -> None:
-    """Refuse a title or header that speaks of thousands, unless the source says what to do."""
-    request = sheet.request
-    if request.source.units is None and any(c.kind.is_amount for c in request.table.columns):
-        for cell in filter(_SCALED.search, cells):
-            remedy = request.advise("units", "1000", "1")
-            sheet.fault("suggests that amounts are not in units", remedy, row, value=trimmed(cell))
 
 
 def _within(name: str, header: str) -> bool:

@@ -5,21 +5,23 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 from operator import itemgetter
+from pathlib import PurePosixPath
 
 import pyarrow as pa
 
 from treatyline.book import limits
 from treatyline.book.reading import headers
 from treatyline.book.reading.sheets import Rows, Sheet
-from treatyline.book.reading.values import trimmed
-from treatyline.book.schema import CODE, CURRENCY, DATE, INTEGER, PERIOD, TEXT, plain_name
+from treatyline.book.reading.statements import heed
+from treatyline.book.reading.values import read_date, read_number, trimmed
+from treatyline.book.schema import CODE, CURRENCY, DATE, INTEGER, MONEY, PERIOD, TEXT, plain_name
 
 ROW = "source_row"
 # Few rows at a time keep Python's garbage collector idle; long chunks repeat more values.
 _BATCH_ROWS, _BATCHES_A_CHUNK = 250, 400
-_TOTAL = re.compile(
-    r"(grand_|sub_?|sous_)?(total|totals|totaux|totale|sum|somme|summe|gesamt)(_|$)"
-)
+_SUM = "(grand_|sub_?|sous_)?(total|totals|totaux|totale|sum|somme|summe|gesamt)(_general)?"
+_TOTAL = re.compile(f"{_SUM}(_.*)?|.*_total")
+_HINT_OF_TOTAL = re.compile("tota|sum|somme|gesamt", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -36,11 +38,13 @@ class Grid:
     Attributes:
         totals: Rows that add up others, by number.
         unlabelled_total: One of them that does not say so, and is a total only if it adds up.
+        in_percent: Columns whose header has a percent sign.
     """
 
     cells: pa.Table
     totals: dict[int, dict[str, str]]
     unlabelled_total: int | None = None
+    in_percent: tuple[str, ...] = ()
 
 
 def find_header(sheet: Sheet) -> Header | None:
@@ -59,28 +63,34 @@ def find_header(sheet: Sheet) -> Header | None:
         return None
     (row, cells), titles = top[best], top[:best]
     sheet.rows = chain(top[best + 1 :], sheet.rows)
+    names = [headers.column_name(cell, request) for cell in cells]
+    if "currency" not in names:
+        currency = request.source.defaults.get("currency", request.currency)
+        sheet.sole_currency = str(currency).upper() if currency else None
     for number, title in titles:
-        if sum(bool(re.search(r"\d", cell)) for cell in title) > max(2, len(cells) // 3):
+        if sum(map(_is_figure, title)) > max(2, len(cells) // 3):
             sheet.fault("looks like data, but is above the header", "Move or remove it", number)
-        headers.require_units(sheet, number, title)
+        heed(sheet, number, title)
         sheet.aside.append((number, "above the header"))
-    headers.require_units(
-        sheet, row, [c for c in cells if headers.column_name(c, request) in request.table.names]
-    )
+    heed(sheet, None, [PurePosixPath(request.file).stem, sheet.name or ""])
+    used = (c for c, name in zip(cells, names, strict=True) if name in request.table.names)
+    heed(sheet, row, cells if best == wide else used)
     while not trimmed(cells[-1]):
         cells = cells[:-1]
     return Header(row, list(cells), [cell for _, title in titles for cell in title])
 
 
 def is_total(cell: str) -> bool:
-    return bool(_TOTAL.match(plain_name(cell)))
+    return bool(_TOTAL.fullmatch(plain_name(cell)))
+
+
+def _is_figure(cell: str) -> bool:
+    return any(read_number(trimmed(cell), amount=True)) or any(read_date(cell))
 
 
 def read_long(sheet: Sheet, header: Header) -> Grid | None:
     """Read a table that has a row for each record. Return None if its header is at fault."""
-    positions = headers.match_columns(
-        sheet, header.row, header.cells, set(sheet.request.source.defaults)
-    )
+    positions = headers.match_columns(sheet, header.row, header.cells)
     if sheet.faults:
         return None
     sorter = _RowSorter(sheet, header, positions)
@@ -95,7 +105,9 @@ def read_long(sheet: Sheet, header: Header) -> Grid | None:
     small, chunks = batches(), []
     while group := list(islice(small, _BATCHES_A_CHUNK)):
         chunks.append(pa.concat_batches(group))
-    return Grid(pa.Table.from_batches(chunks, schema), sorter.totals, sorter.unlabelled_total)
+    cells = pa.Table.from_batches(chunks, schema)
+    in_percent = tuple(name for name, i in positions.items() if "%" in header.cells[i])
+    return Grid(cells, sorter.totals, sorter.unlabelled_total, in_percent)
 
 
 class _RowSorter:
@@ -112,33 +124,32 @@ class _RowSorter:
         ] or [min(positions.values())]
         self.keys = self.labels + [positions[c.name] for c in columns if c.kind is INTEGER]
         self.not_names = [positions[c.name] for c in columns if c.kind is not TEXT]
+        self.amounts = [positions[c.name] for c in columns if c.kind is MONEY]
 
     def data_rows(self) -> Rows:
         width, first = len(self.header.cells), self.labels[0]
         labels, repeated = itemgetter(first, *self.labels), self.header.cells[first]
         started = False
-        doubtful: list[tuple[int, Sequence[str]]] = []
+        bare: list[tuple[int, Sequence[str]]] = []
         for number, cells in self.sheet.rows:
-            complete = len(cells) == width and all(labels(cells)) and cells[first] != repeated
-            if not (complete and started and not doubtful and not cells[first].isspace()):
-                cells = self._padded(cells)
-                if self._is_set_aside(number, cells, started):
-                    continue
-                if self._may_be_a_footer(cells):
-                    doubtful.append((number, cells))
-                    continue
-                yield from self._whole([*doubtful, (number, cells)])
-                started, doubtful = True, []
-            else:
+            complete = len(cells) == width and all(labels(cells))
+            usual = complete and cells[first] != repeated and not cells[first].isspace()
+            if usual and started and not bare and not _HINT_OF_TOTAL.search(cells[first]):
                 yield number, cells
-        for number, cells in doubtful:
-            if sum(map(bool, map(trimmed, cells))) == 1 and not self._has_only_amounts(cells):
-                headers.require_units(self.sheet, number, cells)
-                self.sheet.aside.append((number, "a note below the table"))
-            elif started and self.unlabelled_total is None and len(cells) >= width:
-                self.totals[number], self.unlabelled_total = self._named(cells), number
+                continue
+            cells = self._padded(cells)
+            if self._is_set_aside(number, cells, started):
+                continue
+            if self.not_names and self._has_only_amounts(cells):
+                bare.append((number, cells))
             else:
-                yield from self._whole([(number, cells)])
+                yield from self._whole([*bare, (number, cells)])
+                started, bare = True, []
+        # Amounts without labels may be a total only at the very end.
+        if started and bare and len(bare[-1][1]) >= width:
+            self.unlabelled_total, cells = bare.pop()
+            self.totals[self.unlabelled_total] = self._named(cells)
+        yield from self._whole(bare)
 
     def _padded(self, cells: Sequence[str]) -> Sequence[str]:
         """A workbook has no short rows: its cells past the last filled one are just blank."""
@@ -150,24 +161,37 @@ class _RowSorter:
         if not any(texts):
             return True
         texts += [""] * (len(self.header.cells) - len(texts))
-        blank = sum(not texts[i] for i in self.keys)
         if all(texts[i] == trimmed(self.header.cells[i]) for i in self.positions.values()):
             self.sheet.aside.append((number, "a repeated header"))
-        elif any(is_total(texts[i]) for i in self.not_names) or (
-            any(map(is_total, texts)) and 0 < blank >= (len(self.keys) - 1) / 2
-        ):
+        elif self._is_total(texts):
             self.totals[number] = self._named(texts)
-        elif not started and self.not_names and not re.search(r"[1-9]", "".join(texts)):
-            headers.require_units(self.sheet, number, texts)
-            self.sheet.aside.append((number, "units or notes below the header"))
+        elif self.not_names and self._is_note(texts, started):
+            heed(self.sheet, number, texts)
+            self.sheet.aside.append((number, "a heading or a note"))
         else:
             return False
         return True
 
-    def _may_be_a_footer(self, cells: Sequence[str]) -> bool:
-        filled = [text for text in map(trimmed, cells) if text]
-        a_sentence = len(filled) == 1 and (" " in filled[0] or not plain_name(filled[0]))
-        return bool(self.not_names) and (a_sentence or self._has_only_amounts(cells))
+    def _is_total(self, texts: list[str]) -> bool:
+        """A cedant may be called Total, so the word needs support from the rest of the row."""
+        blank = sum(not texts[i] for i in self.keys)
+        return (
+            any(is_total(texts[i]) for i in self.not_names)
+            or bool(self.amounts and re.fullmatch(_SUM, plain_name(texts[self.labels[0]])))
+            or (any(map(is_total, texts)) and 0 < blank >= (len(self.keys) - 1) / 2)
+        )
+
+    def _is_note(self, texts: list[str], started: bool) -> bool:
+        if not started and not re.search(r"[1-9]", "".join(texts)):
+            return True
+        first, *rest = filter(None, texts)
+        a_phrase = (" " in first and not _is_figure(first)) or not plain_name(first)
+        # Such as "Printed on" beside a date.
+        return (
+            a_phrase
+            and len(rest) < 2
+            and all(any(read_date(text)) and not text.isdigit() for text in rest)
+        )
 
     def _has_only_amounts(self, cells: Sequence[str]) -> bool:
         return len(cells) > max(self.labels) and not any(trimmed(cells[i]) for i in self.labels)

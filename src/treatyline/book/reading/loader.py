@@ -14,12 +14,13 @@ from treatyline.book.reading import triangles
 from treatyline.book.reading.files import open_sheets
 from treatyline.book.reading.formats import read_columns
 from treatyline.book.reading.headers import age_headers
-from treatyline.book.reading.layout import ROW, Header, find_header, read_long
+from treatyline.book.reading.layout import ROW, Grid, Header, find_header, read_long
 from treatyline.book.reading.movements import accumulate
 from treatyline.book.reading.sheets import Request, Sheet
 from treatyline.book.reading.totals import check_totals
 from treatyline.book.reading.wide import read_wide
 from treatyline.book.schema import TRIANGLES, Table, plain_name
+from treatyline.book.sources import SHARES
 from treatyline.errors import Fault, FaultyInput
 
 _PLACE = "source_file varchar, source_sheet varchar, source_row bigint"
@@ -138,6 +139,7 @@ def _read_sheet(sheet: Sheet, header: Header) -> pa.Table | None:
     rows = pa.table(
         {name: reader.rewritten() for name, reader in readers.items()} | {ROW: cells[ROW]}
     )
+    _require_percent_units(sheet, grid)
     check_totals(sheet, grid, readers, rows)
     for setting in ("units", "negate", "movements"):
         if getattr(source, setting):
@@ -147,6 +149,17 @@ def _read_sheet(sheet: Sheet, header: Header) -> pa.Table | None:
     if source.units and pc.any(pc.equal(rows["measure"], "count")).as_py():
         sheet.fault("has counts, to which units cannot apply", "Put them in a file of their own")
     return triangles.in_months(sheet, rows, unit)
+
+
+def _require_percent_units(sheet: Sheet, grid: Grid) -> None:
+    """Under the header `Share %`, 0.75 may be three quarters or less than a hundredth."""
+    units = sheet.request.source.units
+    for name in SHARES.intersection(grid.in_percent).difference(
+        units if isinstance(units, dict) else ()
+    ):
+        if any(cell.strip() and "%" not in cell for cell in grid.cells[name].unique().to_pylist()):
+            remedy = sheet.request.advise("units", f"{{ {name} = 0.01 }}", f"{{ {name} = 1 }}")
+            sheet.fault("has a percent sign in its header but not its cells", remedy, column=name)
 
 
 def _misapplied_settings(request: Request) -> list[Fault]:

@@ -22,6 +22,8 @@ def accumulate(connection: Connection, table: Table, files: dict[str, list[str]]
     if not moving:
         return []
     faults = (_mixed_currencies if table is CLAIMS else _gaps)(connection, history, moving)
+    if table is CLAIMS:
+        _warn_of_repeats(connection, moving)
     for column, listed in files.items():
         run(
             connection,
@@ -42,14 +44,37 @@ def accumulate(connection: Connection, table: Table, files: dict[str, list[str]]
             [listed, MONEY.pattern, column == "fgu"],
         )
     if table is CLAIMS:
-        _keep_last_of_each_day(connection, history, moving)
+        _keep_last_of_each_day(connection, files, moving)
     return faults
 
 
-def _keep_last_of_each_day(connection: Connection, history: str, moving: list[str]) -> None:
-    merged = f"""select row_id from raw.claims
-        qualify list_contains($1, source_file) and advice_date = lead(advice_date) over ({history})
-            and list_contains($1, lead(source_file) over ({history}))"""
+def _warn_of_repeats(connection: Connection, moving: list[str]) -> None:
+    run(
+        connection,
+        f"""insert into raw.checks
+        select 'repeated_movement', 'Claim ' || claim_id, 'warn',
+            'Another row has the same movement on ' || advice_date || '. Both count.',
+            source_file, source_sheet, source_row
+        from raw.claims
+        where list_contains(?, source_file)
+        qualify row_number() over (
+            partition by {_CLAIM}, advice_date, paid, outstanding, fgu order by row_id) > 1""",
+        [moving],
+    )
+
+
+def _keep_last_of_each_day(
+    connection: Connection, files: dict[str, list[str]], moving: list[str]
+) -> None:
+    """Merge only rows of one sheet whose order cannot matter. The table's key refuses the rest."""
+    balances = ", ".join(
+        f"if(list_contains(${n}, source_file), null, {name})"
+        for n, name in enumerate(CLAIMS.running, start=3)
+    )
+    merged = f"""select row_id from raw.claims where list_contains($1, source_file)
+        qualify row_id < max(row_id) over (
+            partition by {_CLAIM}, advice_date, source_file, source_sheet, {balances})"""
+    bound = [moving, MONEY.pattern, *(files.get(name, [""]) for name in CLAIMS.running)]
     readable = " and ".join(
         f"""coalesce(regexp_full_match({name}, $2), {name == "fgu"})""" for name in CLAIMS.running
     )
@@ -60,9 +85,9 @@ def _keep_last_of_each_day(connection: Connection, history: str, moving: list[st
         select 'claims', source_file, source_sheet, source_row,
             'added into the last movement of its day'
         from raw.claims where {chosen}""",
-        [moving, MONEY.pattern],
+        bound,
     )
-    run(connection, f"delete from raw.claims where {chosen}", [moving, MONEY.pattern])
+    run(connection, f"delete from raw.claims where {chosen}", bound)
 
 
 def _mixed_currencies(connection: Connection, history: str, moving: list[str]) -> list[Fault]:

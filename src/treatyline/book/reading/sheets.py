@@ -35,6 +35,7 @@ class Sheet:
 
     Attributes:
         separator: What divides a text file's cells.
+        sole_currency: The currency of all its amounts, where its rows name none.
         notes: How it was read, for the report.
         aside: Rows that are not data, by number, with the reason.
         findings: What deserves a warning: the check, the row, and what was found.
@@ -46,6 +47,7 @@ class Sheet:
     separator: str | None = None
     hidden: bool = False
     is_filled: bool = False
+    sole_currency: str | None = None
     notes: list[str] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
     aside: list[tuple[int, str]] = field(default_factory=list)

@@ -41,6 +41,7 @@ def in_months(sheet: Sheet, table: pa.Table, unit: str | None) -> pa.Table:
     for index, column in enumerate(("origin_month", "origin_months"), start=1):
         known = {name: period[index] for name, period in periods.items() if period}
         cells[column] = cells["origin"].map(known).astype("Int32")
+    _require_real_origins(sheet, cells)
     # Cells that cannot be read keep their text, and the table's rules refuse them.
     values = pd.to_numeric(cells["value"], errors="coerce")
     if unit == "dates":
@@ -60,6 +61,23 @@ def in_months(sheet: Sheet, table: pa.Table, unit: str | None) -> pa.Table:
     )
     _require_cumulative(sheet, shape)
     return pa.Table.from_pandas(cells, preserve_index=False)
+
+
+def _require_real_origins(sheet: Sheet, cells: pd.DataFrame) -> None:
+    origins = cells.dropna(subset="origin_month").drop_duplicates("origin")
+    # Without a book there is no quarter end to cut at, and any numbering will do.
+    numbered = (origins["origin_month"] < 12 * 1900) & (sheet.request.currency is not None)
+    seasons = origins["origin"].map(lambda o: o[4:] == f"-{(int(o[:4]) + 1) % 100:02}")
+    doubtful = numbered | (len(origins) > 1 and seasons.all())
+    for cell in origins[doubtful].itertuples():
+        remedy = "Give the year in which the origin starts, in four digits"
+        sheet.fault(
+            "is not a calendar year, quarter or month",
+            remedy,
+            cell.source_row,
+            "origin",
+            cell.origin,
+        )
 
 
 def _valuation_day(text: str) -> str | None:

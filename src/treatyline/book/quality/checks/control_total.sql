@@ -47,7 +47,12 @@ select
     if(abs(extracted - amount) > coalesce(tolerance, control_tolerance), 'warn', 'pass') as verdict,
     'The extracts give ' || money(currency, extracted) || ' and the ledger '
         || money(currency, amount) || ': a difference of ' || money(currency, extracted - amount)
-        || '.' as detail,
+        || '.' || case
+            when cedant not in (select cedant from typed_treaties)
+                then ' No treaty has a cedant spelt like that.'
+            when lob not in (select lob from typed_treaties) then ' No treaty is of that line.'
+            else ''
+        end as detail,
     source_file,
     source_sheet,
     source_row

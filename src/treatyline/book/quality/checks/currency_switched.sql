@@ -8,3 +8,15 @@ select
     source_row
 from setbacks
 where currency <> earlier_currency
+
+union all
+select
+    'The book',
+    'warn',
+    'It reported in ' || earlier.currency || ' in the close of ' || earlier.quarter || ' and now reports in '
+        || today.currency || '. Its rates and triangles must have changed with it.',
+    'book.toml',
+    null,
+    null
+from raw.close as today
+inner join earlier_close as earlier on today.currency <> earlier.currency

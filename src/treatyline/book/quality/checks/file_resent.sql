@@ -8,5 +8,5 @@ select
 from raw.files
 inner join earlier_files as earlier using (input_table, source_sha256)
 where input_table in ('claims', 'premiums', 'triangles')
-    and regexp_matches(files.source_file, '^extracts/\d{4}[- ]?[Qq]\d/')
+    and regexp_matches(files.source_file, '^extracts/\d{4}[- ]?[QqTt]\d/')
 group by files.source_file
