@@ -130,7 +130,8 @@ def _spell_lines_alike(connection: Connection) -> None:
     run(
         connection,
         f"""create temp table lines as
-        select lob, first(lob) over (partition by lower(strip_accents(lob)) order by rank, lob desc) as spelt
+        select lob, first(lob) over (
+            partition by lower(strip_accents(lob)) order by rank, lob desc) as spelt
         from (select lob, min(rank) as rank from ({spellings}) group by lob)""",
     )
     for name in tables:

@@ -177,6 +177,8 @@ def _misapplied_settings(request: Request) -> list[Fault]:
 
 def _append(connection: Connection, rows: pa.Table, sheet: Sheet, digest: str) -> None:
     table, file = sheet.request.table.name, sheet.request.file
+    # Hand back the text as typed before DuckDB takes its own copy of the rows.
+    pa.default_memory_pool().release_unused()
     [(loaded,)] = run(connection, f"select count(*) from raw.{table}")
     limits.require_within(loaded + len(rows), limits.ROWS_PER_TABLE, "rows in its table", file)
     connection.register(
