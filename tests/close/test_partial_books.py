@@ -64,6 +64,8 @@ def test_treaties_alone_close_with_no_figure_made_up(tmp_path):
     tables = {
         n: (SMALL_BOOK / "extracts" / f"{n}.csv").read_text() for n in ("treaties", "fx_rates")
     }
+    tables["premiums"] = "treaty_id,uw_year,layer,booking_date,currency,amount\n"
+    tables["premiums"] += "MOT-IE,2023,1,2026-01-01,EUR,5"
     closed = close(write_book(tmp_path, **tables), "2025Q4")
     assert {(row["premium"], row["ibnyr"]) for row in closed.layers().values()} == {(None, None)}
     assert {("missing_table", "claims"), ("missing_table", "premiums")} < set(closed.warnings())

@@ -42,7 +42,7 @@ models:
               arguments: {values: [given, inferred, ambiguous, none]}
       - name: premium
         data_type: decimal(22,4)
-        description: Booked to date. NULL if the book has no premiums.
+        description: Booked to date. NULL if the book has no premium by the quarter end.
       - name: priced_loss
         data_type: decimal(22,4)
         description: Pricing's own expected loss.

@@ -30,7 +30,7 @@ select
         else 'matched'
     end as match_status,
     coalesce(models.mapping_status, 'none') as mapping_status,
-    case when exists (from {{ ref('stg_premiums') }})
+    case when exists (from {{ ref('int_bookings') }})
         then {{ money('coalesce(booked.premium, 0)') }}
     end as premium,
     {{ converted('layers.priced_loss', 'layers.rate') }} as priced_loss,
