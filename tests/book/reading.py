@@ -3,6 +3,8 @@
 import tomllib
 from dataclasses import dataclass
 
+import openpyxl
+
 from treatyline.book.database import connect, records, run
 from treatyline.book.intake import check_table
 from treatyline.book.quality.rules import create_typed_table, find_broken, schema_rules
@@ -11,6 +13,9 @@ from treatyline.book.reading.sheets import Request
 from treatyline.book.schema import TABLES
 from treatyline.book.sources import Source, source_for
 from treatyline.errors import describe_faults
+
+HEADER = "treaty_id;uw_year;layer;booking_date;currency;amount"
+TREATY = "treaty_id;uw_year;layer;cedant;lob;type;currency;inception;expiry;retention;limit;share"
 
 
 @dataclass
@@ -56,3 +61,15 @@ def read(folder, name, *contents, settings=""):
             run(raw, "select name, source_sheet, source_row, detail from raw.checks"),
             "; ".join(text for (text,) in run(raw, "select read_as from raw.files")),
         )
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.sheet_state = "hidden" if name == "Old" else "visible"
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path

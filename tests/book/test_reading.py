@@ -3,19 +3,15 @@
 from datetime import date
 from decimal import Decimal
 
-import openpyxl
 import pytest
 import xlsxwriter
-import xlwt
 
-from tests.book.reading import read
+from tests.book.reading import HEADER, TREATY, read
 from treatyline.book import limits
 from treatyline.book.reading import values
 from treatyline.book.sources import Source, source_for
 
-HEADER = "treaty_id;uw_year;layer;booking_date;currency;amount"
 CLAIMS = "claim_id;treaty_id;uw_year;layer;occurrence_date;advice_date;status;currency;paid;outstanding;fgu"
-TREATY = "treaty_id;uw_year;layer;cedant;lob;type;currency;inception;expiry;retention;limit;share"
 
 
 def premiums(*amounts, days=("2025-01-31",), header=HEADER):
@@ -285,91 +281,6 @@ def test_a_file_sent_twice_is_refused(tmp_path):
     )
 
 
-def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        sheet.sheet_state = "hidden" if name == "Old" else "visible"
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
-
-
-def booking(amount):
-    return [HEADER.split(";"), ["T", 2025, 1, date(2025, 1, 31), "EUR", amount]]
-
-
-def test_every_visible_sheet_with_the_table_is_read(tmp_path):
-    path = workbook(
-        tmp_path / "p.xlsx",
-        Notes=[["Hello"]],
-        A=booking(1.234),
-        Old=booking(9),
-        B=booking("2,5"),
-        Blank=[],
-    )
-    result = read(tmp_path, "premiums", path)
-    assert [(r["source_sheet"], r["source_row"], float(r["amount"])) for r in result.rows] == [
-        ("A", 2, 1.234),
-        ("B", 2, 2.5),
-    ]
-    assert [warning[:2] for warning in result.warnings] == [
-        ("ignored_sheet", "Notes"),
-        ("ignored_sheet", "Old"),
-    ]
-    assert read(tmp_path, "premiums", path, settings='sheets = ["old"]').column("amount") == [9]
-    assert (
-        "has no sheet 'C'"
-        in read(tmp_path, "premiums", path, settings='sheets = ["A", "C"]').faults
-    )
-
-
-def test_a_broken_cell_is_not_a_blank_limit(tmp_path):
-    header, row = (
-        TREATY.split(";"),
-        ["T", 2025, 1, "C", "l", "xl", "EUR", "2025-01-01", "2025-12-31", 5],
-    )
-    path = workbook(
-        tmp_path / "a.xlsx", S=[header, [*row, "=2*J2"], [*row[:2], 2, *row[3:], "#REF!"]]
-    )
-    faults = read(tmp_path, "treaties", path).faults
-    assert (
-        "sheet S, row 2, column limit: '#formula never calculated' is not a money amount" in faults
-    )
-    assert "row 3, column limit: '#REF!'" in faults
-
-    with xlsxwriter.Workbook(tmp_path / "b.xlsx") as book:
-        sheet = book.add_worksheet()
-        sheet.write_row(0, 0, header)
-        for layer in (1, 2, 3):
-            sheet.write_row(layer, 0, [*row[:2], layer, "", *row[4:]])
-        sheet.merge_range("D2:D4", "Merged cedant")
-        sheet.write_formula("K2", "=1/0", None, "#DIV/0!")
-        sheet.write_formula("K3", "=2*J3", None, 10)
-        sheet.merge_range("L3:L4", "")
-        sheet.write("L3", 0.5)
-    result = read(tmp_path, "treaties", tmp_path / "b.xlsx")
-    assert [(r["cedant"], r["limit"]) for r in result.all_rows[1:]] == [
-        ("Merged cedant", 10),
-        ("Merged cedant", None),
-    ]
-    assert [line.split(": ")[1][:12] for line in result.faults.splitlines()] == [
-        "'#DIV/0!' is",
-        "'#merged wit",
-    ]
-
-    old = xlwt.Workbook()
-    sheet = old.add_sheet("S")
-    for number, cells in enumerate((header, row)):
-        for index, cell in enumerate(cells):
-            sheet.write(number, index, cell)
-    sheet.row(1).set_cell_error(10, "#DIV/0!")
-    old.save(tmp_path / "c.xls")
-    assert "column limit: '#DIV/0!'" in read(tmp_path, "treaties", tmp_path / "c.xls").faults
-
-
 def test_input_past_a_limit_is_refused(tmp_path, monkeypatch):
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(limits.FILE_BYTES + 1)
@@ -399,78 +310,6 @@ def test_input_past_a_limit_is_refused(tmp_path, monkeypatch):
     assert (
         "4 rows in its table" in read(tmp_path, "premiums", premiums(1, 2), premiums(3, 4)).faults
     )
-
-
-def cells(result):
-    return [(r["origin"], r["development"], r["value"]) for r in result.rows]
-
-
-def test_a_workbook_of_wide_triangles(tmp_path):
-    def triangle(title):
-        return [[title], [None, "Premium", "12m", "24m", "36m", "Ultimate"], [2023, 90, 0, 5, 6, 6], [2024, 95, None, 7], [2025, 99, 2], ["Total", None, 2, 12, 6]]  # fmt: skip
-
-    result = read(
-        tmp_path,
-        "triangles",
-        workbook(tmp_path / "motor.xlsx", Incurred=triangle("x"), Fire=triangle("Règlements")),
-    )
-    assert cells(result)[:5] == [
-        ("2023", 12, 0),
-        ("2023", 24, 5),
-        ("2023", 36, 6),
-        ("2024", 24, 7),
-        ("2025", 12, 2),
-    ]
-    names = {
-        (r["segment"], r["measure"], r["premium"]) for r in result.rows if r["origin"] == "2025"
-    }
-    assert names == {("motor", "incurred", 99), ("Fire", "paid", 99)}
-
-
-@pytest.mark.parametrize(
-    ("text", "settings", "expected"),
-    [
-        # Annual origins by quarter: the diagonal moves four steps a year.
-        ("AY,1,2,3,4,5\n2024,1,2,3,4,5\n2025,1,,,,", "", ("2024", 15, 5)),
-        ("origin,1,2\nT1 2025,1,2\nT2 2025,1,", "", ("2025Q1", 6, 2)),
-        ("origin,1,2\n2020,1,2\n2021,1,2", 'development = "years"', ("2020", 24, 2)),
-        ("origin,2024,2025\n2024,1,2\n2025,0,1", "", ("2024", 24, 2)),
-        ("origin,2025-01-01,2025-07-01\n2024,1,2", "", ("2024", 18, 2)),
-    ],
-)
-def test_ages_are_brought_to_months(tmp_path, text, settings, expected):
-    assert expected in cells(read(tmp_path, "triangles", text, settings=settings))
-
-
-@pytest.mark.parametrize(
-    ("text", "settings", "words"),
-    [
-        ("origin,1,2\n2020,1,2\n2021,1,2", "", "may count months or periods"),
-        ("origin,12,24,36\n2023,90,40,10\n2024,95,45,\n2025,99,,", "", 'movements = ["value"]'),
-        (
-            "origin,12,24,36\n2023,9,,1\n2024,9,4,",
-            'movements = ["value"]',
-            "row 2, column value: '1' is an increment after an empty",
-        ),
-        ("origin,12,2A,36\n2023,1,2,3\n2024,1,2,", "", "'2A' is not an age"),
-        ("origin,#REF!,24,36\n2023,1,2,3\n2024,1,2,", "", "is not an age"),
-        ("origin,12,24\n2023,1,2,3", "", "beyond the last column"),
-        ("origin,12,24\n2023,1,-\n2024,1,", "", "'-' is not a number"),
-        ("origin,2024-12-15,2025-12-31\n2024,1,2", "", "is not a month end"),
-        (
-            "origin,12,24\n2023,1,2\n2024,1,\nIncurred\norigin,12,24\n2023,3,4",
-            "",
-            "row 5, column origin",
-        ),
-        (
-            "segment,origin,development,value,measure\ns,2024,12,1,count",
-            "units = 1000",
-            "units cannot apply",
-        ),
-    ],
-)
-def test_a_doubtful_triangle_is_refused(tmp_path, text, settings, words):
-    assert words in read(tmp_path, "triangles", text, settings=settings).faults
 
 
 @pytest.mark.parametrize(
@@ -520,22 +359,3 @@ def test_movements_of_one_day_are_merged_only_where_that_is_safe(tmp_path):
     assert (twice.column("paid"), twice.warnings[0][:3]) == ([200], ("repeated_movement", None, 3))
     for files in ([advices(one), advices(one) + "\n"], [advices(one, ("2025-06-30", "EUR;5;30;"))]):
         assert "on more than one row" in read(tmp_path, "claims", *files, settings=settings).faults
-
-
-def test_dates_that_excel_half_converted_are_refused(tmp_path):
-    header, row = booking(1)
-    rows = [header, [*row[:3], date(2025, 4, 3), *row[4:]], [*row[:3], "03/25/2025", *row[4:]]]
-    assert (
-        "swapped day and month"
-        in read(tmp_path, "premiums", workbook(tmp_path / "p.xlsx", S=rows)).faults
-    )
-
-
-def test_a_french_triangle(tmp_path):
-    text = "N°;Survenance charges;N;N+1\n1;2024;5;7\n2;2025;6;\n;Facteurs;1,4;"
-    result = read(tmp_path, "triangles", text, settings='columns = {"N°" = ""}')
-    assert cells(result) == [("2024", 12, 5), ("2024", 24, 7), ("2025", 12, 6)]
-    assert (set(result.column("measure")), result.aside) == (
-        {"incurred"},
-        [(4, "below the last origin")],
-    )
