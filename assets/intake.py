@@ -20,7 +20,7 @@ def extracts(draft: dg.ResourceParam[Draft]) -> dg.MaterializeResult[None]:
     progress.info("Reading the extracts")
     with refusals_as_failures():
         draft.copy_inputs()
-        settings = draft.settings.model_dump()
+        settings = draft.settings.model_dump(mode="json")
     return dg.MaterializeResult(
         metadata={
             "book": dg.MetadataValue.path(draft.book),

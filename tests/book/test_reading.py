@@ -359,3 +359,9 @@ def test_movements_of_one_day_are_merged_only_where_that_is_safe(tmp_path):
     assert (twice.column("paid"), twice.warnings[0][:3]) == ([200], ("repeated_movement", None, 3))
     for files in ([advices(one), advices(one) + "\n"], [advices(one, ("2025-06-30", "EUR;5;30;"))]):
         assert "on more than one row" in read(tmp_path, "claims", *files, settings=settings).faults
+
+
+def test_a_total_loss_is_not_a_total_row(tmp_path):
+    text = advices(("2025-06-30", "EUR;100;0;")).replace("revised", "Total loss")
+    result = read(tmp_path, "claims", text, settings='codes.status = {"Total loss" = "settled"}')
+    assert (result.column("status"), result.aside) == (["settled"], [])

@@ -51,8 +51,10 @@ def test_fac_alone_closes(tmp_path):
         A,E,fire,quota_share,USD,1000,2025-01-01,2025-12-31,R2,0.4,0.5
         B,E,fire,quota_share,EUR,70,2024-01-01,2024-12-31,R1,1,
         C,E,fire,quota_share,JPY,70,2026-01-01,2026-12-31,R1,1,"""
+    # A TOML date among the settings must reach the manifest too.
+    settings = 'currency = "EUR"\n[[sources]]\nfiles = "fx_rates"\ndefaults.date = 2025-12-31'
     closed = close(
-        write_book(tmp_path, fac=fac, fx_rates="currency,date,rate\nUSD,2025-12-31,0.9"), "2025Q4"
+        write_book(tmp_path, settings, fac=fac, fx_rates="currency,rate\nUSD,0.9"), "2025Q4"
     )
     cessions = [(r["ceded_premium"], r["in_force"]) for r in closed.rows("from marts.fac_cessions")]
     assert cessions == [(Decimal(270), True), (Decimal(180), True), (Decimal(70), False)]

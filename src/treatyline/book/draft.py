@@ -76,7 +76,7 @@ class Draft:
             "revision": self.revision,
             "published_at": datetime.now(UTC).isoformat(timespec="seconds"),
             "run_id": run_id,
-            "settings": self.settings.model_dump(),
+            "settings": self.settings.model_dump(mode="json"),
             "provenance": self.provenance,
             "outputs": revisions.output_digests(self.folder),
         }

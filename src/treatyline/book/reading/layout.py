@@ -124,6 +124,8 @@ class _RowSorter:
         ] or [min(positions.values())]
         self.keys = self.labels + [positions[c.name] for c in columns if c.kind is INTEGER]
         self.not_names = [positions[c.name] for c in columns if c.kind is not TEXT]
+        # A sender's own code may be "Total loss".
+        self.wordless = [positions[c.name] for c in columns if c.kind not in (TEXT, CODE)]
         self.amounts = [positions[c.name] for c in columns if c.kind is MONEY]
 
     def data_rows(self) -> Rows:
@@ -176,7 +178,7 @@ class _RowSorter:
         """A cedant may be called Total, so the word needs support from the rest of the row."""
         blank = sum(not texts[i] for i in self.keys)
         return (
-            any(is_total(texts[i]) for i in self.not_names)
+            any(is_total(texts[i]) for i in self.wordless)
             or bool(self.amounts and re.fullmatch(_SUM, plain_name(texts[self.labels[0]])))
             or (any(map(is_total, texts)) and 0 < blank >= (len(self.keys) - 1) / 2)
         )
