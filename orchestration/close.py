@@ -86,10 +86,10 @@ def _failures(result: Any) -> Iterator[str]:
     for error in filter(None, errors):
         while error.cause:
             error = error.cause
-        if error.cls_name == "Failure" and not is_disk_full(error.message):
-            causes[error.message.partition(": ")[2].strip()] = None
-        elif is_disk_full(error.message):
+        if is_disk_full(error.message):
             causes[DISK_FULL] = None
+        elif error.cls_name == "Failure":
+            causes[error.message.partition(": ")[2].strip()] = None
         elif "Interrupt" in error.cls_name:
             causes["The close was interrupted."] = None
         else:

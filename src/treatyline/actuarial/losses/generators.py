@@ -29,7 +29,7 @@ class LayerClaims:
 
     def __init__(self, generators: Sequence[Generator], layer: Layer) -> None:
         for generator in generators:
-            if not reaches_down_to(generator, layer):
+            if generator.severity.threshold > layer.retention:
                 raise NotComputable(
                     f"the retention is below the threshold of generator {generator.name}, "
                     "so the smaller losses are not modelled"
@@ -76,8 +76,3 @@ class LayerClaims:
         fine = np.linspace(coarse[cell - 1], coarse[cell], 64, axis=1)
         below = 1 - self.exceedance(fine)
         return np.array([np.interp(*row) for row in zip(levels, below, fine, strict=True)])
-
-
-def reaches_down_to(generator: Generator, layer: Layer) -> bool:
-    """Say whether the generator models every loss that can hit the layer."""
-    return generator.severity.threshold <= layer.retention

@@ -54,8 +54,9 @@ def find_header(sheet: Sheet) -> Header | None:
     sheet.is_filled = bool(top)
     scores = [headers.header_score(cells, request) for _, cells in top]
     # Amounts can pass for ages, so a wide triangle's header is the first row that has some.
-    wide = next((i for i, (_, c) in enumerate(top) if headers.age_headers(c, request)), None)
-    named = [i for i, (_, c) in enumerate(top) if not headers.age_headers(c, request)]
+    has_ages = [bool(headers.age_headers(cells, request)) for _, cells in top]
+    wide = has_ages.index(True) if any(has_ages) else None
+    named = [i for i, ages in enumerate(has_ages) if not ages]
     best = max(named, key=scores.__getitem__, default=None)
     if best is None or scores[best] < min(2, sum(c.required for c in request.table.columns)):
         best = wide
