@@ -9,7 +9,8 @@ from treatyline.assets.common import QUARTERS, progress, refusals_as_failures
 from treatyline.book.database import run
 from treatyline.book.draft import Draft
 from treatyline.book.intake import load_extracts, pass_gate
-from treatyline.book.schema import TABLES, Table
+from treatyline.book.schema import TABLES
+from treatyline.book.schema.columns import Table
 from treatyline.errors import describe_faults
 from treatyline.reports.faults import write_fault_list
 

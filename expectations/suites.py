@@ -11,7 +11,7 @@ from great_expectations.expectations.expectation import Expectation
 from treatyline.book import limits
 from treatyline.book.database import Connection
 from treatyline.book.quality.rules import Filled, OneOf, Rule, Unique, Within
-from treatyline.book.schema import Table
+from treatyline.book.schema.columns import Table
 
 # Great Expectations works on pandas, so a large table goes through in batches.
 _BATCH_ROWS = 500_000

@@ -12,6 +12,8 @@ import typer
 
 from treatyline import __version__
 from treatyline.errors import DISK_FULL, Refusal, WrongCall, is_disk_full
+from treatyline.orchestration import fit, price
+from treatyline.orchestration.options import DateOrder, DecimalMark, Encoding, Format, Output, Units
 from treatyline.quarter import Quarter
 
 app = typer.Typer(
@@ -28,11 +30,6 @@ QuarterName = Annotated[str, typer.Argument(metavar="QUARTER", help="Like 2025Q4
 
 class Method(StrEnum):
     MACK = "mack"
-
-
-class Format(StrEnum):
-    TABLE = "table"
-    CSV = "csv"
 
 
 def _show_version(asked: bool) -> None:
@@ -120,7 +117,7 @@ def triangle(
         typer.Argument(exists=True, dir_okay=False, help="Long or wide; CSV, Excel or Parquet."),
     ],
     method: Annotated[Method, typer.Option(help="Chain Ladder with Mack's error.")] = Method.MACK,
-    output: Annotated[Format, typer.Option("--format", help="How to print.")] = Format.TABLE,
+    output: Output = Format.TABLE,
     as_of: Annotated[
         str | None, typer.Option(metavar="QUARTER", help="Ignore cells valued after this quarter.")
     ] = None,
@@ -130,10 +127,10 @@ def triangle(
     development: Annotated[
         str | None, typer.Option(help="What ages count: months, quarters, years, periods or dates.")
     ] = None,
-    units: Annotated[float | None, typer.Option(help="Multiply amounts by this.")] = None,
-    decimal: Annotated[str | None, typer.Option(help="The decimal mark: . or ,")] = None,
-    date_order: Annotated[str | None, typer.Option(help="day_first or month_first.")] = None,
-    encoding: Annotated[str | None, typer.Option(help="Of a text file, like cp1250.")] = None,
+    units: Units = None,
+    decimal: DecimalMark = None,
+    date_order: DateOrder = None,
+    encoding: Encoding = None,
 ) -> None:
     """Project the triangles of one file, without a book."""
     from treatyline.actuarial.triangles.segments import project_segments
@@ -156,6 +153,10 @@ def triangle(
     (print_csv if output is Format.CSV else print_triangle_totals)(
         totals[totals["method"] == method]
     )
+
+
+app.add_typer(fit.app)
+app.add_typer(price.app)
 
 
 class _Elapsed(logging.Formatter):

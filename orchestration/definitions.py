@@ -6,13 +6,21 @@ from pathlib import Path
 
 import dagster as dg
 
-from treatyline.assets import dbt_models, intake, publication, treaties, triangles
+from treatyline.assets import (
+    calibration,
+    dbt_models,
+    intake,
+    prices,
+    publication,
+    treaties,
+    triangles,
+)
 from treatyline.assets.common import refusals_as_failures
 from treatyline.book.draft import Draft, open_draft
 from treatyline.orchestration.instance import BOOK_VARIABLE
 from treatyline.quarter import Quarter
 
-_MODULES = [intake, dbt_models, treaties, triangles, publication]
+_MODULES = [intake, dbt_models, calibration, prices, treaties, triangles, publication]
 _ASSETS = dg.load_assets_from_modules(_MODULES)
 
 

@@ -44,3 +44,10 @@
     ({{ whole }} + date_diff('day', {{ reached }}, {{ finish }})
         / date_diff('day', {{ reached }}, {{ reached }} + interval 1 month))
 {%- endmacro %}
+
+{# A mart that is a result as it stands: the columns of its contract, in a fixed order. #}
+{% macro published(relation, order) -%}
+select {% for name in model.columns %}"{{ name }}"{{ ', ' if not loop.last }}{% endfor %}
+from {{ relation }}
+order by {{ order }}
+{%- endmacro %}

@@ -22,6 +22,13 @@ sources:
       - name: fac
       - name: reinsurers
       - name: control_totals
+      - name: clauses
+      - name: severity_quantiles
+      - name: losses
+      - name: exposures
+      - name: indices
+      - name: risk_profiles
+      - name: pools
   - name: results
     description: What the actuarial assets compute from the intermediate models.
     tables:

@@ -5,12 +5,12 @@ import csv
 import pytest
 
 from tests.support import SMALL_BOOK, write_book
-from treatyline.book import schema
 from treatyline.book.database import connect
 from treatyline.book.extracts import find_extracts
 from treatyline.book.intake import check_table, load_extracts, pass_gate
 from treatyline.book.quality.rules import find_broken, schema_rules
 from treatyline.book.quality.table_rules import rules_for
+from treatyline.book.schema import TABLES, columns
 from treatyline.book.settings import Settings
 from treatyline.expectations import suites
 from treatyline.quarter import Quarter
@@ -74,14 +74,14 @@ PLANTS = {
     ],
 }  # fmt: skip
 UNREADABLE = {
-    schema.INTEGER: ["1.5", "x"],
-    schema.NUMBER: ["nan", "inf", "1.2.3", "1_0"],
-    schema.AMOUNT: ["40%"],
-    schema.MONEY: ["12 34", "1e40"],
-    schema.DATE: ["2025-02-30", "13/13/2025", "25-01-01"],
-    schema.CURRENCY: ["EURO"],
-    schema.RATES: ["1/1"],
-    schema.PERIOD: ["2024Q5"],
+    columns.INTEGER: ["1.5", "x"],
+    columns.NUMBER: ["nan", "inf", "1.2.3", "1_0"],
+    columns.AMOUNT: ["40%"],
+    columns.MONEY: ["12 34", "1e40"],
+    columns.DATE: ["2025-02-30", "13/13/2025", "25-01-01"],
+    columns.CURRENCY: ["EURO"],
+    columns.RATES: ["1/1"],
+    columns.PERIOD: ["2024Q5"],
 }
 
 
@@ -99,7 +99,7 @@ def plants_for(table):
             yield name, "out of range", {name: -3 if name == "development" else value}
     if table.key:
         yield table.key[0], "more than one row", {}, {}
-    if table is schema.REINSURERS:
+    if table is TABLES["reinsurers"]:
         yield "reinsurer_id", "is empty", {"reinsurer_id": "", "rating": "A"}
     yield from PLANTS.get(table.name, [])
 
@@ -114,7 +114,7 @@ def validate(book):
 @pytest.fixture(scope="module")
 def planted(tmp_path_factory):
     book, expected = write_book(tmp_path_factory.mktemp("rules")), {}
-    for name, table in schema.TABLES.items():
+    for name, table in TABLES.items():
         rows, expected[name] = [], []
         for n, (column, words, *changes) in enumerate(
             [(None, None, {})] * 2 + [*plants_for(table)]
@@ -131,7 +131,7 @@ def planted(tmp_path_factory):
     return *validate(book), expected
 
 
-@pytest.mark.parametrize("name", schema.TABLES)
+@pytest.mark.parametrize("name", TABLES)
 def test_each_planted_row_is_found_in_its_cell(planted, name):
     _, outcomes, expected = planted
     found = {(fault.row, fault.column): fault for fault in outcomes[name].faults}
@@ -140,7 +140,7 @@ def test_each_planted_row_is_found_in_its_cell(planted, name):
     assert min(row for row, _ in found) > 3, "the two sound rows are blamed"
 
 
-@pytest.mark.parametrize("table", schema.TABLES.values(), ids=schema.TABLES)
+@pytest.mark.parametrize("table", TABLES.values(), ids=TABLES)
 def test_no_rule_goes_unproved_and_sql_agrees(planted, table):
     connection, outcomes, _ = planted
     faults, rules = outcomes[table.name].faults, rules_for(table)
@@ -152,7 +152,7 @@ def test_no_rule_goes_unproved_and_sql_agrees(planted, table):
 def test_batches_find_what_one_pass_finds(planted, monkeypatch):
     connection, outcomes, _ = planted
     monkeypatch.setattr(suites, "_BATCH_ROWS", 7)
-    assert check_table(connection, schema.CLAIMS, suites.validate) == outcomes["claims"]
+    assert check_table(connection, TABLES["claims"], suites.validate) == outcomes["claims"]
 
 
 def test_a_sound_book_has_no_fault():

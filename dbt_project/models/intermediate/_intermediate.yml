@@ -76,3 +76,15 @@ models:
         data_tests: [not_null]
   - name: int_model_checks
     description: One row per verdict on a layer's map, replication or reserve, or on a triangle.
+  - name: int_generators
+    description: One row per generator and year up to this close, as given, with its closing rate.
+  - name: int_losses
+    description: The loss history known by the quarter end, at 100% in each generator's currency.
+  - name: int_exposures
+    description: One row per generator and year of its history, up to this close.
+  - name: int_indices
+    description: The indices that a generator or an index clause of this close names.
+  - name: int_severity_quantiles
+    description: The points of this close's custom laws.
+  - name: int_risk_profiles
+    description: The bands of this close's treaties.

@@ -17,6 +17,7 @@ booked_layers as (
 
 select
     treaties.* exclude (source_file, source_sheet, source_row),
+    clauses.* exclude (row_id, treaty_id, uw_year, layer, source_file, source_sheet, source_row),
     rates.rate,
     greatest({{ months_between('inception', 'close.quarter_end + 1') }}, 0) as age_months,
     {{ months_between('inception', 'expiry + 1') }} as cover_months,
@@ -28,6 +29,7 @@ select
     ) as reported_losses,
     coalesce(lacks_ground_up and booked <= 0 and aad > 0, false) as erosion_unknown
 from {{ ref('stg_treaties') }} as treaties
+left join {{ ref('stg_clauses') }} as clauses using (treaty_id, uw_year, layer)
 left join experience using (treaty_id, uw_year, layer)
 left join booked_layers using (treaty_id, uw_year, layer)
 left join {{ ref('int_closing_rates') }} as rates on treaties.currency = rates.currency

@@ -51,3 +51,17 @@ models:
         data_tests: [unique]
   - name: stg_control_totals
     description: One row per total in the ledger, typed, in its own currency.
+  - name: stg_clauses
+    description: One row per layer that has any, typed.
+  - name: stg_severity_quantiles
+    description: One row per point of a `custom` law, typed.
+  - name: stg_losses
+    description: One row per past loss, or movement on one, typed.
+  - name: stg_exposures
+    description: One row per generator and year of its loss history, typed.
+  - name: stg_indices
+    description: One row per index and year, typed.
+  - name: stg_risk_profiles
+    description: One row per band of the business that a treaty covers, typed.
+  - name: stg_pools
+    description: One row per line and year, typed.

@@ -13,5 +13,8 @@ select
     cast(scale as double) as scale,
     cast(shape as double) as shape,
     cast(cap as double) as cap,
+    cast(tail_threshold as double) as tail_threshold,
+    index_id,
+    exposure_index_id,
     {{ source_columns() }}
 from {{ source('raw', 'generators') }}

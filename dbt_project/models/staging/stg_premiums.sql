@@ -6,5 +6,6 @@ select
     cast(booking_date as date) as booking_date,
     currency,
     {{ money('amount') }} as amount,
+    coalesce(kind, 'cover') as kind,
     {{ source_columns() }}
 from {{ source('raw', 'premiums') }}

@@ -18,5 +18,6 @@ select
     reinstatement_rates,
     coalesce(cast(share as double), 1) as share,
     {{ money('priced_loss') }} as priced_loss,
+    {{ money('estimated_premium') }} as estimated_premium,
     {{ source_columns() }}
 from {{ source('raw', 'treaties') }}

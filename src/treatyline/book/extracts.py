@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from treatyline.book import limits
-from treatyline.book.schema import TABLES, plain_name
+from treatyline.book.schema import TABLES
+from treatyline.book.schema.columns import plain_name
 from treatyline.book.settings import SETTINGS_FILE
 from treatyline.errors import Fault, FaultyInput, WrongCall, nearest
 from treatyline.quarter import Quarter

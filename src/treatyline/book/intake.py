@@ -12,7 +12,8 @@ from treatyline.book.quality.rules import Rule, create_typed_table, locate_fault
 from treatyline.book.quality.table_rules import rules_for
 from treatyline.book.reading.loader import create_raw_schema, load_table, reading_faults
 from treatyline.book.reading.sheets import Request
-from treatyline.book.schema import TABLES, Table
+from treatyline.book.schema import TABLES
+from treatyline.book.schema.columns import Table
 from treatyline.book.settings import SETTINGS_FILE, Settings
 from treatyline.book.sources import Source, source_for
 from treatyline.errors import Fault

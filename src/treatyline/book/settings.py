@@ -2,10 +2,11 @@
 
 import tomllib
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, Field, StringConstraints, ValidationError, field_validator
 
+from treatyline.book import limits
 from treatyline.book.quality.catalogue import DATA_CHECKS, TITLES
 from treatyline.book.reading.encodings import marked_encoding
 from treatyline.book.sources import Section, Source
@@ -15,17 +16,33 @@ from treatyline.quarter import Quarter
 SETTINGS_FILE = "book.toml"
 
 
+class Calibration(Section):
+    as_if: Literal["occurrence", "development", "payment"] = "occurrence"
+    reserve_inflation: float = Field(default=0.01, ge=0, lt=1)
+    superimposed_inflation: float = Field(default=0.0, gt=-1, lt=1)
+    min_losses: int = Field(default=10, ge=3)
+    resamples: int = Field(default=199, ge=19, le=limits.RESAMPLES)
+    selection: Literal["aic", "ks"] = "aic"
+
+
+class Pricing(Section):
+    priced_years: int = Field(default=1, ge=1)
+    loading: Literal["sd", "flat", "cv"] = "sd"
+    risk_load: float = Field(default=0.15, ge=0, le=10)
+    expenses: float = Field(default=0.0, ge=0, lt=1)
+    brokerage: float = Field(default=0.1, ge=0, lt=1)
+    credibility_claims: float = Field(default=10, gt=0, allow_inf_nan=False)
+    loss_ratio_cv: float = Field(default=0.2, gt=0, le=5)
+
+
 class TreatyReserving(Section):
     ibner: bool = False
+    credibility: bool = False
+    pricing_error: float | None = Field(default=None, ge=0, le=2)
+    simulations: int = Field(default=20_000, ge=1_000, le=limits.SIMULATIONS)
+    backtest_quarters: int = Field(default=8, ge=0, le=80)
     replication_tolerance: float = Field(default=0.01, gt=0, lt=1)
     min_pattern_claims: int = Field(default=30, ge=1)
-
-    @field_validator("ibner")
-    @classmethod
-    def _case_reserves_stand(cls, ibner: bool) -> bool:
-        if ibner:
-            raise ValueError("this version does not estimate IBNER, so it must be false")
-        return ibner
 
 
 class Checks(Section):
@@ -72,6 +89,8 @@ class Settings(Section):
     currency: str
     name: str = ""
     seed: int = Field(default=0, ge=0)
+    calibration: Calibration = Calibration()
+    pricing: Pricing = Pricing()
     treaty_reserving: TreatyReserving = TreatyReserving()
     checks: Checks = Checks()
     sources: list[Source] = []

@@ -10,7 +10,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
-from treatyline.book.schema import TABLES, mapping_key
+from treatyline.book.schema import TABLES
+from treatyline.book.schema.columns import mapping_key
 from treatyline.errors import nearest
 
 _COLUMNS = {column.name for table in TABLES.values() for column in table.columns}

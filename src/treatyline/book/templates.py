@@ -4,7 +4,8 @@ from pathlib import Path
 
 from treatyline.book.extracts import EXTRACTS, template
 from treatyline.book.revisions import package_folder
-from treatyline.book.schema import TABLES, plain_name
+from treatyline.book.schema import TABLES
+from treatyline.book.schema.columns import plain_name
 from treatyline.book.settings import SETTINGS_FILE
 
 

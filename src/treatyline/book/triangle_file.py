@@ -11,7 +11,7 @@ from treatyline.book.intake import check_table
 from treatyline.book.quality.rules import create_typed_table, find_broken
 from treatyline.book.reading.loader import create_raw_schema, load_table
 from treatyline.book.reading.sheets import Request
-from treatyline.book.schema import TRIANGLES
+from treatyline.book.schema.others import TRIANGLES
 from treatyline.book.sources import Source
 from treatyline.errors import Fault, FaultyInput, WrongCall
 

@@ -10,7 +10,7 @@ from treatyline.book.database import Connection, records
 from treatyline.book.quality.catalogue import TITLES
 from treatyline.book.settings import Settings
 from treatyline.errors import place
-from treatyline.reports import charts, figures
+from treatyline.reports import calibration, charts, figures, prices
 from treatyline.reports.headline import read_headline
 
 # Beyond these, the report keeps the largest and points to the workbook.
@@ -64,7 +64,8 @@ def write_report(
     settings: Settings,
     provenance: dict[str, Any],
 ) -> None:
-    rows = {name: records(connection, query) for name, query in _QUERIES.items()}
+    queries = _QUERIES | calibration.QUERIES | prices.QUERIES
+    rows = {name: records(connection, query) for name, query in queries.items()}
     warnings = _grouped(rows["warnings"], "name")
     environment = Environment(
         loader=PackageLoader("treatyline.reports"),
@@ -82,6 +83,8 @@ def write_report(
         settings=settings,
         provenance=provenance,
         charts=charts,
+        calibration=calibration,
+        prices=prices,
         place=place,
         totals=_grouped(rows["totals"], "level"),
         layers=_grouped(rows["layers"], "treaty_id"),

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from treatyline.book import limits
 from treatyline.book.database import Connection, run
-from treatyline.book.schema import Column, Table
+from treatyline.book.schema.columns import Column, Table
 from treatyline.errors import Fault
 
 

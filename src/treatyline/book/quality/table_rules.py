@@ -1,7 +1,7 @@
 """Every rule that an input table must keep, with those that span columns, rows or tables."""
 
 from treatyline.book.quality.rules import Never, Rule, schema_rules
-from treatyline.book.schema import Table
+from treatyline.book.schema.columns import Table
 
 _QUARTER_END = "(select quarter_end from raw.close)"
 _REPORTING_CURRENCY = "(select currency from raw.close)"

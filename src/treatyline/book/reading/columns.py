@@ -12,11 +12,22 @@ from functools import partial
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from treatyline.book import schema
 from treatyline.book.reading import arrays, values
 from treatyline.book.reading.sheets import Sheet
 from treatyline.book.reading.values import Readings, trimmed
-from treatyline.book.schema import Column, mapping_key, plain_name
+from treatyline.book.schema.columns import (
+    CODE,
+    CURRENCY,
+    DATE,
+    INTEGER,
+    MONEY,
+    NUMBER,
+    PERIOD,
+    RATES,
+    Column,
+    mapping_key,
+    plain_name,
+)
 
 _UNLIMITED = {"unlimited", "illimite", "illimitee", "illimitees", "illimites"}
 _MAY_BE_UNLIMITED = ("limit", "aal", "reinstatements")
@@ -45,12 +56,12 @@ class ColumnReader:
     def __init__(self, sheet: Sheet, column: Column, cells: pa.ChunkedArray) -> None:
         self.sheet, self.column, self.cells = sheet, column, cells
         source, kind = sheet.request.source, column.kind
-        self.choice = DATE_ORDER if kind is schema.DATE else DECIMAL
+        self.choice = DATE_ORDER if kind is DATE else DECIMAL
         self.read: Callable[[str], Readings] | None = {
-            schema.DATE: values.read_date,
-            schema.RATES: values.read_rates,
+            DATE: values.read_date,
+            RATES: values.read_rates,
         }.get(kind)
-        if kind in (schema.INTEGER, schema.NUMBER) or kind.is_amount:
+        if kind in (INTEGER, NUMBER) or kind.is_amount:
             self.read = partial(values.read_number, amount=kind.is_amount)
         self._codes = {k: values.as_text(v) for k, v in source.codes.get(column.name, {}).items()}
         self._default = values.as_text(source.defaults.get(column.name))
@@ -75,13 +86,13 @@ class ColumnReader:
             scaled = self._factor != 1 and "%" not in text
             return values.plain_number(Decimal(reading) * self._factor) if scaled else reading
         text = trimmed(text)
-        if kind is schema.CODE and plain_name(text) in self.column.codes:
+        if kind is CODE and plain_name(text) in self.column.codes:
             return plain_name(text)
-        if kind is schema.CURRENCY and len(plain_name(text)) == 3:
+        if kind is CURRENCY and len(plain_name(text)) == 3:
             return plain_name(text).upper()
-        if kind is schema.CURRENCY:
+        if kind is CURRENCY:
             return _CURRENCY_SIGNS.get(text, text) or None
-        if kind is schema.PERIOD and (period := values.read_period(text)):
+        if kind is PERIOD and (period := values.read_period(text)):
             return period[0]
         return text or None
 
@@ -115,14 +126,12 @@ class ColumnReader:
             return ""
         # Excel's accounting format shows nil as a dash. Where a blank has a meaning, so might this.
         is_dash = text.strip("€$£ \xa0") in ("-", "\u2013")
-        return (
-            "0" if is_dash and self.column.kind is schema.MONEY and self.column.required else typed
-        )
+        return "0" if is_dash and self.column.kind is MONEY and self.column.required else typed
 
     @property
     def _goes_by_shape(self) -> bool:
         """How a number can be read does not depend on which non-zero digits it has."""
-        return self.column.kind not in (schema.DATE, schema.RATES) and not self._codes
+        return self.column.kind not in (DATE, RATES) and not self._codes
 
     def _survey(self, read: Callable[[str], Readings]) -> None:
         samples = arrays.shapes(self.cells) if self._goes_by_shape else self.cells

@@ -5,13 +5,13 @@ import re
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from treatyline.book import limits, schema
+from treatyline.book import limits
 from treatyline.book.reading import arrays, values
 from treatyline.book.reading.columns import DATE_ORDER, ColumnReader
 from treatyline.book.reading.layout import ROW
 from treatyline.book.reading.sheets import Sheet
 from treatyline.book.reading.values import trimmed
-from treatyline.book.schema import Column
+from treatyline.book.schema.columns import MONEY, Column
 
 
 def read_columns(sheet: Sheet, cells: pa.Table, columns: list[Column]) -> dict[str, ColumnReader]:
@@ -70,7 +70,7 @@ def _way_of_sheet(sheet: Sheet, reader: ColumnReader, others: list[ColumnReader]
     assert reader.ambiguous
     as_decimal = int("," in reader.ambiguous)
     # A plain CSV file has decimal points. Money with three decimals is odd even there.
-    plain = sheet.separator == "," and not as_decimal and reader.column.kind is not schema.MONEY
+    plain = sheet.separator == "," and not as_decimal and reader.column.kind is not MONEY
     if not ways and plain:
         return 0
     # A rate pasted in as 1.155 among decimal commas is not 1155.

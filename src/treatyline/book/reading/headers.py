@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from treatyline.book.reading.sheets import Request, Sheet
 from treatyline.book.reading.values import read_date, read_number, read_period, trimmed
-from treatyline.book.schema import TRIANGLES, mapping_key, plain_name
+from treatyline.book.schema.columns import mapping_key, plain_name
+from treatyline.book.schema.others import TRIANGLES
 from treatyline.errors import nearest
 
 # The header is looked for among this many rows.

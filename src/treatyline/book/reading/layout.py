@@ -14,7 +14,16 @@ from treatyline.book.reading import headers
 from treatyline.book.reading.sheets import Rows, Sheet
 from treatyline.book.reading.statements import heed
 from treatyline.book.reading.values import read_date, read_number, trimmed
-from treatyline.book.schema import CODE, CURRENCY, DATE, INTEGER, MONEY, PERIOD, TEXT, plain_name
+from treatyline.book.schema.columns import (
+    CODE,
+    CURRENCY,
+    DATE,
+    INTEGER,
+    MONEY,
+    PERIOD,
+    TEXT,
+    plain_name,
+)
 
 ROW = "source_row"
 # Few rows at a time keep Python's garbage collector idle; long chunks repeat more values.

@@ -19,7 +19,8 @@ from treatyline.book.reading.movements import accumulate
 from treatyline.book.reading.sheets import Request, Sheet
 from treatyline.book.reading.totals import check_totals
 from treatyline.book.reading.wide import read_wide
-from treatyline.book.schema import TRIANGLES, Table, plain_name
+from treatyline.book.schema.columns import Table, plain_name
+from treatyline.book.schema.others import TRIANGLES
 from treatyline.book.sources import SHARES
 from treatyline.errors import Fault, FaultyInput
 

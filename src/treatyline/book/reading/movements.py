@@ -1,7 +1,8 @@
 """Turn movements into cumulative amounts, once all of a table's files are loaded."""
 
 from treatyline.book.database import Connection, run
-from treatyline.book.schema import CLAIMS, MONEY, Table
+from treatyline.book.schema.columns import MONEY, Table
+from treatyline.book.schema.treaties import CLAIMS
 from treatyline.errors import Fault
 
 _CLAIM = "claim_id, treaty_id, try_cast(uw_year as integer), try_cast(layer as integer)"

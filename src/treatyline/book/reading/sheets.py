@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from treatyline.book.schema import Table
+from treatyline.book.schema.columns import Table
 from treatyline.book.sources import Source
 from treatyline.errors import Fault
 

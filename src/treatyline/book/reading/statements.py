@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 from treatyline.book.reading.sheets import Sheet
 from treatyline.book.reading.values import trimmed
-from treatyline.book.schema import TRIANGLES, plain_name
+from treatyline.book.schema.columns import plain_name
+from treatyline.book.schema.others import TRIANGLES
 
 _MONEY = r"(?:eur|euros?|usd|gbp|chf)\b|[€$£]"
 _SCALED = re.compile(

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from treatyline.book.reading.columns import ColumnReader
 from treatyline.book.reading.layout import ROW, Grid
 from treatyline.book.reading.sheets import Sheet
-from treatyline.book.schema import MONEY
+from treatyline.book.schema.columns import MONEY
 
 _MOST_CURRENCIES = 20
 

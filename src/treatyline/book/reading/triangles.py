@@ -11,7 +11,8 @@ from treatyline.book import limits
 from treatyline.book.reading.layout import ROW
 from treatyline.book.reading.sheets import Sheet
 from treatyline.book.reading.values import read_date, read_period
-from treatyline.book.schema import DATE, TRIANGLES, Column
+from treatyline.book.schema.columns import DATE, Column
+from treatyline.book.schema.others import TRIANGLES
 
 _MONTHS = {"months": 1, "quarters": 3, "years": 12}
 _SEGMENT = ["segment", "measure"]

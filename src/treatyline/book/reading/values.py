@@ -10,7 +10,7 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
-from treatyline.book.schema import plain_name
+from treatyline.book.schema.columns import plain_name
 
 Readings = tuple[str | None, str | None]
 NEITHER: Readings = (None, None)

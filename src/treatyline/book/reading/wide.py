@@ -10,7 +10,7 @@ from treatyline.book.reading.layout import ROW, Grid, Header, is_total
 from treatyline.book.reading.sheets import Sheet
 from treatyline.book.reading.statements import heed
 from treatyline.book.reading.values import read_number, read_period, trimmed
-from treatyline.book.schema import mapping_key, plain_name
+from treatyline.book.schema.columns import mapping_key, plain_name
 
 _NOT_AN_AGE = re.compile(r"(?!infinity)\D{4,}")
 _MEASURES = ("paid", "incurred", "count")

@@ -1,0 +1,1 @@
+"""What each layer of the latest years should cost."""

@@ -1,0 +1,22 @@
+select
+    row_id,
+    treaty_id,
+    cast(uw_year as integer) as uw_year,
+    cast(layer as integer) as layer,
+    coalesce(loss_unit, 'risk') as loss_unit,
+    pro_rata_time,
+    index_id,
+    cast(index_trigger as double) as index_trigger,
+    coalesce(index_clause, 'franchise') as index_clause,
+    coalesce(indexed_terms, 'both') as indexed_terms,
+    annuity_clause,
+    cast(annuity_rate as double) as annuity_rate,
+    cast(commission as double) as commission,
+    cast(slide_from as double) as slide_from,
+    cast(slide as double) as slide,
+    cast(least_commission as double) as least_commission,
+    cast(profit_commission as double) as profit_commission,
+    cast(expense_allowance as double) as expense_allowance,
+    cast(no_claims_bonus as double) as no_claims_bonus,
+    {{ source_columns() }}
+from {{ source('raw', 'clauses') }}

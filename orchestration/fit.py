@@ -1,0 +1,5 @@
+"""`treatyline fit`."""
+
+import typer
+
+app = typer.Typer()

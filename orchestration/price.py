@@ -1,0 +1,5 @@
+"""`treatyline price`."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,1 @@
+"""Generators from a loss history: restatement, fits and their tests."""

@@ -1,0 +1,1 @@
+"""What a contract should cost: from experience, from exposure and from generators."""

@@ -1,0 +1,37 @@
+"""Random streams, and the risk measures of a simulated sample."""
+
+import hashlib
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from treatyline.actuarial import Floats
+
+
+def stream(seed: int, *names: object) -> np.random.Generator:
+    """Return the stream of one named thing, which row order and other things do not disturb."""
+    digest = hashlib.sha256("\x1f".join(map(str, names)).encode()).digest()
+    return np.random.default_rng([seed, int.from_bytes(digest[:16])])
+
+
+def quantile(ordered: Floats, level: float) -> float:
+    """Return order statistic ceil(level * n) of a sorted sample, without rounding error."""
+    return float(ordered[max(math.ceil(Fraction(str(level)) * len(ordered)), 1) - 1])
+
+
+def quantile_error(ordered: Floats, level: float) -> float:
+    """Return that quantile's standard error, from the order statistics on either side of it."""
+    size = len(ordered)
+    spread = 1.96 * math.sqrt(level * (1 - level) * size)
+    low, high = (
+        max(math.floor(level * size - spread), 1),
+        min(math.ceil(level * size + spread), size),
+    )
+    return float(ordered[high - 1] - ordered[low - 1]) / (2 * 1.96)
+
+
+def tail_mean(ordered: Floats, level: float) -> float:
+    """Return the TVaR of a sorted sample."""
+    var = quantile(ordered, level)
+    return var + float(np.maximum(ordered - var, 0).mean()) / (1 - level)

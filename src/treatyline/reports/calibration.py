@@ -1,0 +1,3 @@
+"""The report's section on calibration."""
+
+QUERIES: dict[str, str] = {}

@@ -1,0 +1,75 @@
+"""What the report's charts share: one style, drawn to inline SVG."""
+
+import io
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+import numpy as np
+from markupsafe import Markup
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter, FuncFormatter
+
+Rows = Sequence[Mapping[str, Any]]
+
+_STYLE: dict[Any, Any] = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "treatyline",
+    # A cedant's name may hold dollar signs.
+    "text.parse_math": False,
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": "#8a97a3",
+    "axes.axisbelow": True,
+    "grid.color": "#e6eaee",
+    "legend.frameon": False,
+}
+
+
+class Chart:
+    """Draw on `axes` within the block, then read `svg`."""
+
+    axes: Axes
+    svg: Markup
+
+
+@contextmanager
+def drawing(height: float = 3.0) -> Iterator[Chart]:
+    chart = Chart()
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        # The browser draws the text, with fonts of its own.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(6.2, height), layout="constrained")
+        chart.axes = figure.subplots()
+        yield chart
+        text = io.StringIO()
+        figure.savefig(
+            text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        )
+    chart.svg = Markup(text.getvalue()[text.getvalue().index("<svg") :])
+
+
+def money_axis(axis: Any) -> None:
+    engineering = EngFormatter(sep="")
+    names = str.maketrans({"M": "m", "G": "bn", "T": "tn"})
+    axis.set_major_formatter(
+        FuncFormatter(lambda v, _: engineering(v).translate(names) if abs(v) >= 1000 else f"{v:g}")
+    )
+    axis.grid(True)
+
+
+def values(rows: Rows, column: str) -> Any:
+    return np.array([float(row[column] or 0) for row in rows])
+
+
+def legend(axes: Axes, columns: int) -> None:
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0.2)
+
+
+def label_columns(axes: Axes, labels: Sequence[str]) -> None:
+    every = -(-len(labels) // 10)
+    axes.set_xticks(range(0, len(labels), every), labels[::every])

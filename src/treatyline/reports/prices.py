@@ -1,0 +1,3 @@
+"""The report's section on prices."""
+
+QUERIES: dict[str, str] = {}
