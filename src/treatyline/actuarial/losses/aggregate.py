@@ -1,16 +1,17 @@
 """The exact law of a layer's total loss after annual terms: closed forms, else FFT."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import fft
 
-from treatyline.actuarial import Floats, NotComputable
+from treatyline.actuarial import Complexes, Floats, NotComputable
 from treatyline.actuarial.losses.contracts import Layer
 from treatyline.actuarial.losses.frequency import ClaimCounts
-from treatyline.actuarial.losses.generators import LayerClaims
+from treatyline.actuarial.losses.generators import LayerClaims, OpenClaims
 
 _MOMENT_POINTS = 2**11
 _QUANTILE_POINTS = 2**14
@@ -18,6 +19,7 @@ MAX_POINTS = 2**20
 # Spreading a claim over a grid adds step² / 6 to its variance: 4e-6 of the mean claim squared.
 _STEPS_PER_CLAIM = 200
 _FEWEST_STEPS_PER_CLAIM = 20
+_COARSENING = 8
 # Mass that wraps round the FFT is damped by exp(-_TILT), so the grid need not hold the tail.
 _TILT = 22.0
 
@@ -28,7 +30,7 @@ class _Grid:
 
     amounts: Floats
     masses: Floats
-    added_second_moments: Floats
+    added_variance: float
 
     def expect(self, values: Floats) -> float:
         # Not a dot product: BLAS would split it by thread, and the last digits would vary.
@@ -37,11 +39,18 @@ class _Grid:
 
 @dataclass(frozen=True)
 class AggregateLoss:
-    """The total that `terms` pay on the claims described by `counts` and `claims`."""
+    """The total that `terms` pay on the claims described by `counts` and `claims`.
+
+    Attributes:
+        developing: Known claims of uncertain cost, which share the same annual terms.
+        coarse: Use a grid that is quicker, and gives a mean to about 1 part in 10,000.
+    """
 
     claims: LayerClaims
     counts: ClaimCounts
     terms: Layer
+    developing: OpenClaims | None = None
+    coarse: bool = False
 
     @property
     def mean(self) -> float:
@@ -63,8 +72,32 @@ class AggregateLoss:
 
     def tail_measures(self, level: float = 0.995) -> tuple[float, float]:
         """Return the VaR (the least amount with a CDF of `level` or more) and the TVaR."""
+        var, grid = self._quantile(level)
+        below = grid.expect(np.minimum(self.terms.per_year(grid.amounts), var)) if grid else 0.0
+        return var, min(var + max(self.mean - below, 0.0) / (1 - level), self.terms.aal)
+
+    def quantiles(self, levels: Iterable[float]) -> Floats:
+        return np.array([self._quantile(level)[0] for level in levels])
+
+    def limited_mean(self, cap: float) -> float:
+        """Return E min(paid, cap)."""
+        if cap >= self.terms.aal:
+            return self.mean
+        return replace(self, terms=replace(self.terms, aal=cap)).mean
+
+    def probability_below(self, amount: float) -> float:
+        """Return P(paid < amount)."""
+        if amount <= 0 or self._is_nil or amount > self.terms.aal:
+            return float(amount > 0)
+        total = self.terms.aad + amount
+        # A claim above the total may be cut there, and then lies on the grid.
+        bounded = replace(self, terms=replace(self.terms, aal=amount))
+        grid = bounded._grid(total, _QUANTILE_POINTS)
+        return min(grid.expect(1.0 * (grid.amounts < total * (1 - 1e-12))), 1.0)
+
+    def _quantile(self, level: float) -> tuple[float, _Grid | None]:
         if self._is_nil or self._no_claim_probability >= level:
-            return 0.0, self.mean / (1 - level)
+            return 0.0, None
         mean, variance = self._moments_before_terms
         # Markov's and Cantelli's inequalities both bound the quantile.
         bound = min(mean / (1 - level), mean + math.sqrt(variance * level / (1 - level)))
@@ -75,14 +108,15 @@ class AggregateLoss:
             if index * 8 > _QUANTILE_POINTS:
                 break
             window = 2 * float(grid.amounts[index + 1])
-        paid = self.terms.per_year(grid.amounts)
-        var = float(paid[index])
-        beyond = max(self.mean - grid.expect(np.minimum(paid, var)), 0.0)
-        return var, min(var + beyond / (1 - level), self.terms.aal)
+        return float(self.terms.per_year(grid.amounts[index])), grid
+
+    @property
+    def _has_late_claims(self) -> bool:
+        return self.counts.share > 0 and bool(self.counts.frequencies)
 
     @property
     def _is_nil(self) -> bool:
-        return self.terms.aal <= 0 or self.counts.share <= 0 or not self.counts.frequencies
+        return self.terms.aal <= 0 or not (self._has_late_claims or self.developing)
 
     @property
     def _exhaustion(self) -> float:
@@ -96,7 +130,8 @@ class AggregateLoss:
     @cached_property
     def _no_claim_probability(self) -> float:
         zeros = np.zeros((len(self.counts.frequencies), 1), complex)
-        return float(self.counts.pgf(zeros)[0].real)
+        no_late_claim = float(self.counts.pgf(zeros)[0].real)
+        return no_late_claim * (self.developing.all_miss if self.developing else 1.0)
 
     @cached_property
     def _claim_moments(self) -> tuple[Floats, Floats]:
@@ -107,13 +142,22 @@ class AggregateLoss:
 
     @cached_property
     def _moments_before_terms(self) -> tuple[float, float]:
-        return self.counts.moments(*self._claim_moments)
+        mean, variance = (0.0, 0.0)
+        if self._has_late_claims:
+            mean, variance = self.counts.moments(*self._claim_moments)
+        if self.developing:
+            first, second = (self.developing.moments(self._cap, order) for order in (1, 2))
+            mean += float(first.sum())
+            variance += float(np.maximum(second - first**2, 0).sum())
+        return mean, variance
 
     @cached_property
     def _moments(self) -> tuple[float, float]:
         if self._is_nil:
             return 0.0, 0.0
         mean, variance = self._moments_before_terms
+        if mean <= 0:
+            return 0.0, 0.0
         # An annual limit this far out changes nothing, and would only coarsen the grid.
         if self._exhaustion < mean + 100 * math.sqrt(variance) + 20 * self._cap < math.inf:
             grid = self._grid(self._exhaustion, _MOMENT_POINTS)
@@ -125,8 +169,7 @@ class AggregateLoss:
         # (S - aad)+ is S - aad plus the unused deductible, and only that needs a grid.
         grid = self._grid(self.terms.aad, _MOMENT_POINTS)
         unused = np.maximum(self.terms.aad - grid.amounts, 0)
-        first, second = self._claim_moments
-        _, variance = self.counts.moments(first, second + grid.added_second_moments)
+        variance += grid.added_variance
         gap = mean - self.terms.aad
         mean = max(gap + grid.expect(unused), 0.0)
         return mean, max(variance + gap**2 - grid.expect(unused**2) - mean**2, 0.0)
@@ -135,8 +178,9 @@ class AggregateLoss:
         """Compound the claims on a grid that reaches just past `window`."""
         step = window / points
         if refine:
-            claim = self.claims.mixed_moment(min(self._cap, window))
-            step = max(min(step, claim / _STEPS_PER_CLAIM), window / MAX_POINTS)
+            claim = self._typical_claim(min(self._cap, window))
+            step = min(step, claim / _STEPS_PER_CLAIM) * (_COARSENING if self.coarse else 1)
+            step = max(step, window / MAX_POINTS)
             if step > claim / _FEWEST_STEPS_PER_CLAIM:
                 raise NotComputable(
                     f"an annual term is over {MAX_POINTS // _FEWEST_STEPS_PER_CLAIM:,} mean "
@@ -147,20 +191,34 @@ class AggregateLoss:
         step = anchor / math.ceil(anchor / step)
         size = math.ceil(window / step - 1e-9) + 2
         claim_amounts = step * np.arange(math.ceil(min(self._cap / step, size - 1) - 1e-9) + 1)
-        # Differences of the limited mean give the one grid law that keeps every such mean.
-        survival = np.diff(self.claims.moment_curves(np.minimum(claim_amounts, self._cap))) / step
-        claim_masses = -np.diff(survival, prepend=1.0, append=0.0)
-
         length = fft.next_fast_len(2 * size, real=True)
         damping = np.exp(-_TILT / length * np.arange(size))
-        spectra = fft.rfft(claim_masses * damping[: len(claim_amounts)], length)
-        masses = fft.irfft(self.counts.pgf(spectra), length)[:size] / damping
+
+        def spread(claims: LayerClaims | OpenClaims) -> tuple[Complexes, Floats]:
+            """Return each claim's spectrum on the grid, and what that adds to its variance."""
+            # Differences of the limited mean give the one grid law that keeps every such mean.
+            survival = np.diff(claims.moment_curves(np.minimum(claim_amounts, self._cap))) / step
+            masses = -np.diff(survival, prepend=1.0, append=0.0)
+            exact = claims.moments(min(float(claim_amounts[-1]), self._cap), 2)
+            added = (masses * claim_amounts**2).sum(axis=1) - exact
+            return fft.rfft(masses * damping[: len(claim_amounts)], length), added
+
+        spectrum, added_variance = np.ones(length // 2 + 1, complex), 0.0
+        if self._has_late_claims:
+            spectra, added = spread(self.claims)
+            spectrum = self.counts.pgf(spectra)
+            added_variance = self.counts.moments(added, added)[0]
+        if self.developing:
+            spectra, added = spread(self.developing)
+            spectrum, added_variance = spectrum * spectra.prod(axis=0), added_variance + added.sum()
+        masses = fft.irfft(spectrum, length)[:size] / damping
         masses[-1] = max(1 - masses[:-1].sum(), 0.0)
         if not abs(masses.sum() - 1) < 1e-4:
             raise NotComputable("its loss distribution is numerically unstable")
-        exact = self.claims.moments(min(float(claim_amounts[-1]), self._cap), 2)
-        spread = (claim_masses * claim_amounts**2).sum(axis=1)
-        return _Grid(step * np.arange(size), masses, spread - exact)
+        return _Grid(step * np.arange(size), masses, added_variance)
+
+    def _typical_claim(self, cap: float) -> float:
+        return self.claims.mixed_moment(cap) if self._has_late_claims else cap
 
 
 def year_loss(claims: LayerClaims) -> AggregateLoss:

@@ -76,3 +76,26 @@ class LayerClaims:
         fine = np.linspace(coarse[cell - 1], coarse[cell], 64, axis=1)
         below = 1 - self.exceedance(fine)
         return np.array([np.interp(*row) for row in zip(levels, below, fine, strict=True)])
+
+
+class OpenClaims:
+    """Known claims, each with a law for its final cost, which may be below the retention."""
+
+    def __init__(self, costs: Sequence[Severity], retention: float) -> None:
+        reaches = [(cost, float(cost.survival(retention))) for cost in costs]
+        self._costs = [cost for cost, reach in reaches if reach > _NEGLIGIBLE_REACH]
+        self._retention = retention
+        self._known_moments: dict[tuple[float, int], Floats] = {}
+        self.all_miss = math.prod(1 - reach for _, reach in reaches)
+
+    def __len__(self) -> int:
+        return len(self._costs)
+
+    def moments(self, cap: float, order: int = 1) -> Floats:
+        """Return, per claim, a moment of its excess over the retention up to `cap`."""
+        if (cap, order) not in self._known_moments:
+            self._known_moments[cap, order] = self.moment_curves(np.asarray(cap), order)
+        return self._known_moments[cap, order]
+
+    def moment_curves(self, caps: Floats, order: int = 1) -> Floats:
+        return np.array([cost.layer_moment(self._retention, caps, order) for cost in self._costs])
