@@ -1,4 +1,4 @@
-"""Contract terms."""
+"""What each kind of treaty cedes of a loss. The clauses around that are in `clauses`."""
 
 import math
 from dataclasses import dataclass, replace
@@ -30,10 +30,41 @@ class Layer:
         """Apply the annual terms to a year's total of layer losses."""
         return np.clip(np.asarray(layer_losses, float) - self.aad, 0, self.aal)
 
+    def in_order(self, layer_losses: ArrayLike) -> Floats:
+        """Return what each claim recovers, given a year's layer losses by date on the last axis."""
+        return np.diff(self.per_year(np.cumsum(layer_losses, axis=-1)), prepend=0.0)
+
     def eroded(self, layer_losses: float) -> "Layer":
         """Return the cover that is left after this total of layer losses."""
         used = float(self.per_year(layer_losses))
         return replace(self, aad=_left(self.aad, layer_losses), aal=_left(self.aal, used))
+
+
+@dataclass(frozen=True)
+class QuotaShare:
+    """The same part of every premium and loss."""
+
+    rate: float = 1.0
+
+    def ceded(self, amounts: ArrayLike) -> Floats:
+        return self.rate * np.asarray(amounts, float)
+
+
+@dataclass(frozen=True)
+class Surplus:
+    """Of each risk's premium and losses, the part that its sum insured has above the line."""
+
+    line: float
+    capacity: float = math.inf
+
+    def ceded(self, amounts: ArrayLike, sums_insured: ArrayLike) -> Floats:
+        insured = np.asarray(sums_insured, float)
+        return np.asarray(amounts, float) * np.clip(insured - self.line, 0, self.capacity) / insured
+
+
+def stop_loss(retention: float, limit: float = math.inf) -> Layer:
+    """Return a stop loss, in amounts: it counts every loss in full and has only annual terms."""
+    return Layer(0.0, aad=retention, aal=limit)
 
 
 def _left(term: float, used: float) -> float:
