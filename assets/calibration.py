@@ -1,1 +1,55 @@
 """Generators from their loss history."""
+
+from collections.abc import Callable, Iterator
+
+import dagster as dg
+import pandas as pd
+
+from treatyline.actuarial.calibration.book import History, Options, calibrate
+from treatyline.actuarial.treaty.emergence import Cover
+from treatyline.actuarial.treaty.patterns import LinePatterns
+from treatyline.assets.common import progress, result_spec, tally, write_result
+from treatyline.book.draft import Draft
+
+HISTORY = tuple(
+    f"intermediate.int_{name}"
+    for name in ("generators", "losses", "exposures", "indices", "severity_quantiles")
+)
+_PATTERNS = ("results.pattern_lines", "results.pattern_points")
+# Each result, with the part of the calibration that it holds.
+_RESULTS = {
+    "generator_models": ("models", "Each generator's law in each year, given or calibrated."),
+    "parameter_draws": ("draws", "Bootstrap draws of each calibrated severity's parameters."),
+}
+
+
+def calibration_options(draft: Draft) -> Options:
+    return Options(**draft.settings.calibration.model_dump(), seed=draft.settings.seed)
+
+
+def reported_shares(
+    lines: pd.DataFrame, points: pd.DataFrame
+) -> Callable[[str, float], float | None]:
+    """Return what gives a line's reported share of a calendar treaty year, by age in months."""
+    patterns = LinePatterns(lines, points).by_line()
+    return lambda lob, age: patterns[lob].reported_share(Cover(), age) if lob in patterns else None
+
+
+@dg.multi_asset(
+    specs=[
+        result_spec(table, "calibration", description, *HISTORY, *_PATTERNS)
+        for table, (_, description) in _RESULTS.items()
+    ]
+)
+def generator_calibration(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
+    progress.info("Calibrating the generators")
+    calibration = calibrate(
+        History(*draft.read(*HISTORY)),
+        draft.quarter.end,
+        reported_shares(*draft.read(*_PATTERNS)),
+        calibration_options(draft),
+    )
+    for table, (part, _) in _RESULTS.items():
+        frame = getattr(calibration, part)
+        statuses = {"statuses": tally(frame["status"])} if "status" in frame else {}
+        yield write_result(draft, table, frame, statuses)

@@ -2,7 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,13 +17,28 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 @dataclass(frozen=True)
 class Severity(ABC):
-    """The law of a loss X, given that it exceeds `threshold`."""
+    """The law of a loss X, given that it exceeds `threshold`.
+
+    Parameters may be arrays, over which all but `layer_moment` broadcast.
+    """
 
     threshold: float
 
     @abstractmethod
     def survival(self, loss: ArrayLike) -> Floats:
         """Return P(X > loss), for a loss at or above the threshold."""
+
+    @abstractmethod
+    def inverse_survival(self, probability: ArrayLike) -> Floats:
+        """Return the loss that is exceeded with this probability."""
+
+    @abstractmethod
+    def scaled(self, factor: float) -> Self:
+        """Return the law of factor * X."""
+
+    @abstractmethod
+    def with_parameters(self, scale: Any, shape: Any) -> Self:
+        """Return the same kind of law with another scale and shape, such as arrays of draws."""
 
     def layer_moment(self, retention: float, limit: ArrayLike, order: int = 1) -> Floats:
         """Return E min((X - retention)+, limit) ** order, for order 1 or 2.
@@ -43,14 +59,34 @@ class Severity(ABC):
 
 
 @dataclass(frozen=True)
-class Gpd(Severity):
-    """Generalised Pareto excess. Shape 0 is exponential; a negative shape has an upper end."""
+class _Excess(Severity):
+    """A law of the excess over the threshold, with SciPy's scale and shape."""
 
     scale: float
     shape: float
 
+    def scaled(self, factor: float) -> Self:
+        return replace(self, threshold=self.threshold * factor, scale=self.scale * factor)
+
+    def with_parameters(self, scale: Any, shape: Any) -> Self:
+        return replace(self, scale=scale, shape=shape)
+
+
+class Gpd(_Excess):
+    """Generalised Pareto excess. Shape 0 is exponential; a negative shape has an upper end."""
+
     def survival(self, loss: ArrayLike) -> Floats:
         return np.exp(-self._hazard(np.asarray(loss, float) - self.threshold, self.scale))
+
+    def inverse_survival(self, probability: ArrayLike) -> Floats:
+        shape = self._nonzero_shape
+        return self.threshold + self.scale * np.expm1(-shape * _log(probability)) / shape
+
+    def log_density(self, loss: Floats) -> Floats:
+        hazard = self._hazard(loss - self.threshold, self.scale)
+        inside = np.isfinite(hazard)
+        height = -np.log(self.scale) - (1 + self.shape) * np.where(inside, hazard, 0)
+        return np.where(inside, height, -np.inf)
 
     def _closed_form(self, retention: float, limit: Floats, order: int) -> Floats:
         # The excess over a higher point is again GPD, which keeps remote layers precise.
@@ -75,10 +111,19 @@ class Gpd(Severity):
         return self.survival(retention) * moment
 
     def _hazard(self, excess: Floats, scale: float) -> Floats:
-        if self.shape == 0:
-            return excess / scale
+        shape = self._nonzero_shape
         with np.errstate(divide="ignore"):
-            return np.log1p(np.maximum(self.shape * excess / scale, -1)) / self.shape
+            return np.log1p(np.maximum(shape / scale * excess, -1)) / shape
+
+    @property
+    def _nonzero_shape(self) -> Floats:
+        """A shape this small is exponential to the last digit, and can be divided by."""
+        return np.where(self.shape == 0, 1e-100, self.shape)
+
+
+def _log(values: ArrayLike) -> Floats:
+    with np.errstate(divide="ignore"):
+        return np.log(np.asarray(values, float))
 
 
 def _growth(rate: float, span: Floats) -> Floats:
@@ -97,6 +142,25 @@ class Pareto(Severity):
         uncapped = (self.threshold / np.asarray(loss, float)) ** self.shape
         return np.maximum(uncapped - self._cut_off, 0) / (1 - self._cut_off)
 
+    def inverse_survival(self, probability: ArrayLike) -> Floats:
+        uncapped = self._cut_off + np.asarray(probability, float) * (1 - self._cut_off)
+        return np.minimum(self.threshold * np.exp(-_log(uncapped) / self.shape), self.cap)
+
+    def log_density(self, loss: Floats) -> Floats:
+        height = np.log(self.shape / self.threshold / (1 - self._cut_off))
+        height = height - (1 + self.shape) * np.log(loss / self.threshold)
+        return np.where(loss <= self.cap, height, -np.inf)
+
+    @property
+    def scale(self) -> float:
+        return self.threshold
+
+    def scaled(self, factor: float) -> Self:
+        return replace(self, threshold=self.threshold * factor, cap=self.cap * factor)
+
+    def with_parameters(self, scale: Any, shape: Any) -> Self:
+        return replace(self, shape=shape)
+
     def _closed_form(self, retention: float, limit: Floats, order: int) -> Floats:
         uncapped = Gpd(self.threshold, self.threshold / self.shape, 1 / self.shape)
         if math.isinf(self.cap):
@@ -110,12 +174,8 @@ class Pareto(Severity):
         return (self.threshold / self.cap) ** self.shape
 
 
-@dataclass(frozen=True)
-class _FiniteMoments(Severity):
+class _FiniteMoments(_Excess):
     """A law whose excess Z has every moment, so a layer is a difference of two tails."""
-
-    scale: float
-    shape: float
 
     @abstractmethod
     def _tail_moment(self, excess: Floats, order: int) -> Floats:
@@ -145,15 +205,29 @@ class _FiniteMoments(Severity):
 class Lognormal(_FiniteMoments):
     """Lognormal excess: `scale` is its median, `shape` the standard deviation of its log."""
 
+    def inverse_survival(self, probability: ArrayLike) -> Floats:
+        return self.threshold + self.scale * np.exp(-self.shape * special.ndtri(probability))
+
+    def log_density(self, loss: Floats) -> Floats:
+        logs = np.log(loss - self.threshold)
+        score = (logs - np.log(self.scale)) / self.shape
+        return -(score**2) / 2 - logs - np.log(self.shape * math.sqrt(2 * math.pi))
+
     def _tail_moment(self, excess: Floats, order: int) -> Floats:
-        with np.errstate(divide="ignore"):
-            score = np.log(excess / self.scale) / self.shape
+        score = _log(excess / self.scale) / self.shape
         whole = self.scale**order * np.exp((order * self.shape) ** 2 / 2)
         return whole * special.ndtr(order * self.shape - score)
 
 
 class Weibull(_FiniteMoments):
     """Weibull excess: P(Z > z) = exp(-(z / scale) ** shape)."""
+
+    def inverse_survival(self, probability: ArrayLike) -> Floats:
+        return self.threshold + self.scale * np.abs(_log(probability)) ** (1 / self.shape)
+
+    def log_density(self, loss: Floats) -> Floats:
+        logs = np.log((loss - self.threshold) / self.scale)
+        return np.log(self.shape / self.scale) + (self.shape - 1) * logs - np.exp(self.shape * logs)
 
     def _tail_moment(self, excess: Floats, order: int) -> Floats:
         hazard = (excess / self.scale) ** self.shape
@@ -163,12 +237,16 @@ class Weibull(_FiniteMoments):
         return self.scale**order * special.gamma(size) * special.gammaincc(size, hazard)
 
 
+Parametric = Gpd | Lognormal | Weibull | Pareto
+
+
 def severity_law(
     name: str, threshold: float, scale: float, shape: float, cap: float = math.inf
-) -> Severity:
+) -> Parametric:
     """Build a law from the columns of the `generators` table."""
     if name == "pareto":
         return Pareto(threshold, shape, cap)
     if name == "gpd":
         return Gpd(threshold, scale, shape)
-    return {"lognormal": Lognormal, "weibull": Weibull}[name](threshold, scale, shape)
+    laws: dict[str, type[Lognormal | Weibull]] = {"lognormal": Lognormal, "weibull": Weibull}
+    return laws[name](threshold, scale, shape)
