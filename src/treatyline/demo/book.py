@@ -6,11 +6,12 @@ from pathlib import Path
 
 from treatyline.book.extracts import EXTRACTS
 from treatyline.book.settings import SETTINGS_FILE
-from treatyline.demo import side_tables
+from treatyline.demo import history, side_tables
 from treatyline.demo.breaks import plant_breaks
-from treatyline.demo.claims import advice_rows, simulate_losses, true_layer_rows
+from treatyline.demo.claims import advice_rows, reinstatement_rows, simulate_losses, true_layer_rows
 from treatyline.demo.market import SEED, YEARS, programmes
 from treatyline.demo.pricing import Row, TreatyYear
+from treatyline.demo.proportional import proportional_rows
 from treatyline.errors import WrongCall
 from treatyline.reports.text import write_csv
 
@@ -20,6 +21,10 @@ _SETTINGS = f"""\
 name = "Synthetic demo book"
 currency = "EUR"
 seed = {SEED}
+
+[treaty_reserving]
+ibner = true
+credibility = true
 
 [[accepted]]
 check = "fac_placement"
@@ -33,15 +38,15 @@ A close never reads this folder. Amounts are in the treaty's currency.
 
 - `losses.csv`: every loss above its generator's threshold, reported or not, with its final cost
   from the ground up.
-- `layers.csv`: each layer's final cost at our share, split by whether its losses were advised,
+- `layers.csv`: each xl layer's final cost at our share, split by whether its losses were advised,
   late or yet to occur at the end of 2025. `pricing_error` is the true frequency over pricing's.
 - `breaks.csv`: the faults planted in the extracts, and the check that should find each.
 """
 
 
-def write_demo(folder: Path, scale: int = 1) -> None:
+def write_demo(folder: Path, scale: int = 1, seed: int = SEED) -> None:
     """Write the book. A file that is already there with other content is never replaced."""
-    extracts, truth = _simulate(scale)
+    extracts, truth = _simulate(scale, seed)
     files = {SETTINGS_FILE: _SETTINGS, "truth/README.md": _TRUTH}
     files |= {f"{EXTRACTS}/{name}.csv": _csv(rows) for name, rows in extracts.items()}
     files |= {f"truth/{name}.csv": _csv(rows) for name, rows in truth.items()}
@@ -56,17 +61,23 @@ def write_demo(folder: Path, scale: int = 1) -> None:
         (folder / name).write_bytes(text.encode())
 
 
-def _simulate(scale: int) -> tuple[dict[str, list[Row]], dict[str, list[Row]]]:
+def _simulate(scale: int, seed: int) -> tuple[dict[str, list[Row]], dict[str, list[Row]]]:
     extracts: dict[str, list[Row]] = defaultdict(list)
     truth: dict[str, list[Row]] = defaultdict(list)
-    for programme in programmes(scale):
+    for programme in programmes(scale, seed):
         for treaty in (TreatyYear(programme, year) for year in YEARS):
             losses = simulate_losses(treaty)
+            advices = list(advice_rows(treaty, losses))
             extracts["treaties"] += treaty.treaty_rows()
-            extracts["generators"] += treaty.generator_rows
+            extracts["clauses"] += treaty.clause_rows()
+            extracts["risk_profiles"] += treaty.profile_rows()
+            extracts["generators"] += history.generator_rows(treaty)
+            extracts["severity_quantiles"] += history.quantile_rows(treaty)
+            extracts["losses"] += history.loss_rows(treaty, losses)
+            extracts["exposures"] += history.exposure_rows(treaty)
             extracts["generator_map"] += treaty.map_rows()
-            extracts["premiums"] += treaty.premium_rows()
-            extracts["claims"] += advice_rows(treaty, losses)
+            extracts["premiums"] += [*treaty.premium_rows(), *reinstatement_rows(treaty, advices)]
+            extracts["claims"] += advices
             truth["layers"] += true_layer_rows(treaty, losses)
             truth["losses"] += [
                 {
@@ -80,6 +91,9 @@ def _simulate(scale: int) -> tuple[dict[str, list[Row]], dict[str, list[Row]]]:
                 }
                 for loss in losses
             ]
+    for table, row in proportional_rows():
+        extracts[table].append(row)
+    extracts["indices"] += history.index_rows()
     extracts["fx_rates"] += side_tables.rate_rows()
     extracts["patterns"] += side_tables.pattern_rows()
     extracts["triangles"] += side_tables.triangle_rows()
@@ -95,5 +109,6 @@ def _csv(rows: list[Row]) -> str:
         return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
 
     text = io.StringIO()
-    write_csv(text, rows[0], ([plain(cell) for cell in row.values()] for row in rows))
+    header = list(dict.fromkeys(name for row in rows for name in row))
+    write_csv(text, header, ([plain(row.get(name)) for name in header] for row in rows))
     return text.getvalue()

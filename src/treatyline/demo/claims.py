@@ -4,12 +4,14 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import Any
 
 import numpy as np
 from scipy import stats
 
 from treatyline.actuarial.losses.contracts import Layer
-from treatyline.demo.market import CLOSE_DATE, EXTRACT_DATE, Line, stream
+from treatyline.actuarial.losses.generators import Generator
+from treatyline.demo.market import CLOSE_DATE, EXTRACT_DATE, Line
 from treatyline.demo.pricing import Row, TreatyYear
 
 _DAYS_A_MONTH = 365.25 / 12
@@ -27,6 +29,7 @@ class Estimate:
 @dataclass(frozen=True)
 class Loss:
     claim_id: str
+    generator_id: str
     occurred: date
     cost: float
     estimates: tuple[Estimate, ...]
@@ -40,29 +43,32 @@ def simulate_losses(treaty: TreatyYear) -> list[Loss]:
     """Return the year's losses in the order in which they become known."""
     programme, losses = treaty.programme, []
     for row, generator in zip(treaty.generator_rows, treaty.generators, strict=True):
-        random, size = stream("losses", generator.name, treaty.year), generator.frequency.size
-        risk = random.gamma(size, 1 / size) if math.isfinite(size) else 1.0
-        count = random.poisson(generator.frequency.mean * programme.pricing_error * risk)
-        for number, cost in enumerate(_costs(row, random, count), start=1):
+        frequency, random = true_frequency(treaty, generator)
+        costs = true_law(row).rvs(random.poisson(frequency), random_state=random)
+        for number, cost in enumerate((round(float(cost), 2) for cost in costs), start=1):
             days = random.uniform(0, 365, 1 + programme.cover.risks_attaching).sum()
             occurred = treaty.inception + timedelta(int(days))
             estimates = tuple(_estimates(programme.line, random, occurred, cost))
-            losses.append(
-                Loss(f"{generator.name}{treaty.year}-{number:02}", occurred, cost, estimates)
-            )
+            claim_id = f"{generator.name}{treaty.year}-{number:02}"
+            losses.append(Loss(claim_id, generator.name, occurred, cost, estimates))
     return sorted(losses, key=lambda loss: (loss.advised, loss.claim_id))
 
 
-def _costs(generator: Row, random: np.random.Generator, count: int) -> list[float]:
-    # Drawn with SciPy's laws, so that the truth does not lean on the code it is there to test.
+def true_frequency(treaty: TreatyYear, generator: Generator) -> tuple[float, np.random.Generator]:
+    """Return the year's true Poisson mean, and the stream that goes on to its losses."""
+    programme, size = treaty.programme, generator.frequency.size
+    random = programme.stream("losses", generator.name, treaty.year)
+    risk = random.gamma(size, 1 / size) if math.isfinite(size) else 1.0
+    return generator.frequency.mean * programme.pricing_error * risk, random
+
+
+def true_law(generator: Row) -> Any:
+    """SciPy's laws, so that the truth does not lean on the code it is there to test."""
     law, threshold = generator["severity"], generator["threshold"]
     if law == "pareto":
-        costs = stats.pareto.rvs(generator["shape"], 0, threshold, count, random_state=random)
-    else:
-        family = {"gpd": stats.genpareto, "lognormal": stats.lognorm, "weibull": stats.weibull_min}
-        arguments = generator["shape"], threshold, generator["scale"], count
-        costs = family[law].rvs(*arguments, random_state=random)
-    return [round(float(cost), 2) for cost in costs]
+        return stats.pareto(generator["shape"], 0, threshold)
+    family = {"gpd": stats.genpareto, "lognormal": stats.lognorm, "weibull": stats.weibull_min}
+    return family[law](generator["shape"], threshold, generator["scale"])
 
 
 def _estimates(
@@ -114,7 +120,39 @@ def advice_rows(treaty: TreatyYear, losses: list[Loss]) -> Iterator[Row]:
                         "outstanding": round(incurred * (1 - estimate.paid_share), 2),
                     }
                 )
-        yield from _without_refunds(advices)
+        for advice in _without_refunds(advices):
+            yield from _as_two_claims(advice) if treaty.programme.is_per_event else [advice]
+
+
+def _as_two_claims(event: Row) -> Iterator[Row]:
+    """Each event strikes two of the cedant's risks."""
+    first = {name: round(0.6 * event[name], 2) for name in ("fgu", "paid", "outstanding")}
+    second = {name: round(event[name] - amount, 2) for name, amount in first.items()}
+    for letter, amounts in (("a", first), ("b", second)):
+        yield (
+            event
+            | amounts
+            | {"claim_id": event["claim_id"] + letter, "event_id": event["claim_id"]}
+        )
+
+
+def reinstatement_rows(treaty: TreatyYear, advices: list[Row]) -> Iterator[Row]:
+    """Reinstatement premium is booked as losses are paid."""
+    for number, layer in treaty.layers.items():
+        paid: dict[str, float] = {}
+        limit, booked = treaty.programme.share * layer.limit, 0.0
+        for advice in (a for a in advices if a["layer"] == number):
+            paid[advice["claim_id"]] = advice["paid"]
+            limits = min(sum(paid.values()) / limit, layer.aal / layer.limit - 1)
+            due = round(treaty.reinstatement_rate(number) * treaty.deposit(number) * limits, 2)
+            if due > booked + 1:
+                yield treaty.key(number) | {
+                    "booking_date": advice["advice_date"],
+                    "currency": advice["currency"],
+                    "amount": round(due - booked, 2),
+                    "kind": "reinstatement",
+                }
+                booked = due
 
 
 def _without_refunds(advices: list[Row]) -> list[Row]:

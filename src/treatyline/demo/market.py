@@ -13,6 +13,9 @@ YEARS = range(2011, 2026)
 # The extracts run a month past the quarter end, as real ones do.
 CLOSE_DATE, EXTRACT_DATE = date(2025, 12, 31), date(2026, 1, 31)
 INFLATION = 0.03
+INDEX = "prices"
+# The share of a motor year that is paid by each anniversary of its inception.
+MOTOR_PAID = (0.01, 0.03, 0.07, 0.15, 0.27, 0.42, 0.57, 0.7, 0.81, 0.89, 0.95, 0.98, 1.0)
 RATES = {"EUR": 1.0, "GBP": 1.16, "USD": 0.91, "CHF": 1.05}
 
 CEDANTS = {
@@ -76,6 +79,8 @@ class Programme:
         pricing_error: The true frequency over the one that pricing believes.
     """
 
+    number: int
+    seed: int
     treaty_id: str
     cedant: str
     line: Line
@@ -96,13 +101,33 @@ class Programme:
     def cover(self) -> Cover:
         return Cover(risks_attaching=self.line.name == "marine")
 
+    @property
+    def has_history(self) -> bool:
+        return self.number % 50 < 17
 
-def stream(*names: object) -> np.random.Generator:
+    @property
+    def is_calibrated(self) -> bool:
+        """Whether its latest generators are left blank, for the close to calibrate."""
+        return self.has_history and self.number % 50 >= 13
+
+    @property
+    def is_per_event(self) -> bool:
+        return self.line.name == "property" and self.number % 7 == 1
+
+    @property
+    def is_indexed(self) -> bool:
+        return self.line.name == "motor" and self.number % 7 == 0 and self.number > 0
+
+    def stream(self, *names: object) -> np.random.Generator:
+        return stream(*names, seed=self.seed)
+
+
+def stream(*names: object, seed: int = SEED) -> np.random.Generator:
     """Return the random stream of one named thing, which nothing else disturbs."""
-    return np.random.default_rng([SEED, zlib.crc32(repr(names).encode())])
+    return np.random.default_rng([seed, zlib.crc32(repr(names).encode())])
 
 
-def programmes(scale: int) -> list[Programme]:
+def programmes(scale: int, seed: int = SEED) -> list[Programme]:
     cedants = list(CEDANTS)
     result = []
     for number in range(50 * scale):
@@ -110,9 +135,11 @@ def programmes(scale: int) -> list[Programme]:
         cedant, line = cedants[place], LINES[(place + lap) % len(LINES)]
         suffix = f"-{lap // len(LINES) + 1}" if lap >= len(LINES) else ""
         treaty_id = f"{cedant[:3]}-{line.name[:3]}{suffix}".upper()
-        random = stream("programme", treaty_id)
+        random = stream("programme", treaty_id, seed=seed)
         result.append(
             Programme(
+                number,
+                seed,
                 treaty_id,
                 cedant,
                 line,

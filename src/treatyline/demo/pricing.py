@@ -2,21 +2,33 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from treatyline.actuarial.losses.aggregate import year_loss
 from treatyline.actuarial.losses.contracts import Layer
 from treatyline.actuarial.losses.frequency import Frequency
 from treatyline.actuarial.losses.generators import Generator, LayerClaims
 from treatyline.actuarial.losses.severity import severity_law
-from treatyline.demo.market import EXTRACT_DATE, INFLATION, YEARS, Programme, rounded, stream
+from treatyline.demo.market import (
+    EXTRACT_DATE,
+    INDEX,
+    INFLATION,
+    MOTOR_PAID,
+    YEARS,
+    Programme,
+    rounded,
+)
 
 Row = dict[str, Any]
 # Each layer's retention and limit, in multiples of the first retention.
 _TOWER = ((1, 1), (2, 2), (4, 4))
+# Each band's sum insured and premium, in first retentions; the premium is per large loss.
+_BANDS = ((0.5, 3.0), (2, 1.2), (5, 0.8), (12, 0.7))
 
 
 @dataclass(frozen=True)
@@ -35,9 +47,8 @@ class TreatyYear:
     def generator_rows(self) -> list[Row]:
         programme, line = self.programme, self.programme.line
         threshold = rounded(self._price_level(self.year) * line.threshold)
-        growth = 1.01 ** (self.year - YEARS[0]) * stream("growth", self.key(None)).uniform(
-            0.95, 1.05
-        )
+        wobble = programme.stream("growth", self.key(None)).uniform(0.95, 1.05)
+        growth = 1.01 ** (self.year - YEARS[0]) * wobble
         weights = (1.0,) if programme.generators == 1 else (0.7, 0.3)
         rows = []
         for letter, weight, (law, shape) in zip("AB", weights, line.laws, strict=False):
@@ -50,6 +61,7 @@ class TreatyYear:
                     "lob": line.name,
                     "currency": programme.currency,
                     "threshold": threshold,
+                    "exposure": round(1000 * growth * weight),
                     "frequency_mean": mean,
                     "frequency_variance": rounded(mean * line.dispersion, 4)
                     if line.dispersion > 1
@@ -57,6 +69,7 @@ class TreatyYear:
                     "severity": law,
                     "scale": None if law == "pareto" else rounded(0.6 * threshold),
                     "shape": shape,
+                    "index_id": INDEX if programme.has_history else None,
                 }
             )
         return rows
@@ -74,6 +87,20 @@ class TreatyYear:
 
     @cached_property
     def layers(self) -> dict[int, Layer]:
+        """The layers as they act, after any index clause."""
+        factor = self._index_factor if self.programme.is_indexed else 1.0
+        return {
+            number: replace(layer, retention=factor * layer.retention, limit=factor * layer.limit)
+            for number, layer in self._written_layers.items()
+        }
+
+    @property
+    def _index_factor(self) -> float:
+        paid = np.diff(MOTOR_PAID, prepend=0)
+        return float(1 / (paid / (1 + INFLATION) ** np.arange(len(paid))).sum())
+
+    @cached_property
+    def _written_layers(self) -> dict[int, Layer]:
         # Retentions are reset every five years, and inflation eats into them in between.
         reset = self.year - (self.year - YEARS[0]) % 5
         first = rounded(1.6 * self._price_level(reset) * self.programme.line.threshold, 2)
@@ -95,7 +122,7 @@ class TreatyYear:
 
     def treaty_rows(self) -> Iterator[Row]:
         programme = self.programme
-        for number, layer in self.layers.items():
+        for number, layer in self._written_layers.items():
             reinstatements = self._reinstatements(number)
             yield self.key(number) | {
                 "cedant": programme.cedant,
@@ -109,10 +136,44 @@ class TreatyYear:
                 "limit": layer.limit,
                 "aad": layer.aad or None,
                 "reinstatements": reinstatements,
-                "reinstatement_rates": "0" if reinstatements else None,
+                "reinstatement_rates": self.reinstatement_rate(number) if reinstatements else None,
                 "share": programme.share,
                 "priced_loss": self.priced_losses[number],
+                "estimated_premium": self.deposit(number),
             }
+
+    def clause_rows(self) -> Iterator[Row]:
+        programme = self.programme
+        for number in self.layers:
+            top = number == len(_TOWER) and programme.line.name == "liability"
+            clauses: Row = {"loss_unit": "event"} if programme.is_per_event else {}
+            clauses |= {"index_id": INDEX} if programme.is_indexed else {}
+            clauses |= {"no_claims_bonus": 0.1} if top else {}
+            if clauses:
+                yield self.key(number) | clauses
+
+    def profile_rows(self) -> Iterator[Row]:
+        """The cedant's risks by size, sent with the latest renewal of a per-risk treaty."""
+        programme, first = self.programme, self.layers[1].retention
+        if programme.line.name == "property" and not programme.is_per_event:
+            for size, weight in _BANDS if self.year == YEARS[-1] else ():
+                yield {
+                    "treaty_id": programme.treaty_id,
+                    "uw_year": self.year,
+                    "sum_insured": size * first,
+                    "premium": rounded(weight * programme.frequency * first),
+                    "loss_ratio": 0.6,
+                    "curve": 3,
+                }
+
+    def reinstatement_rate(self, layer: int) -> float:
+        return float(layer > 1 and self._reinstatements(layer) is not None)
+
+    def deposit(self, layer: int) -> float:
+        cycle = 1 + 0.06 * math.sin((self.year - 2015) * math.pi / 6)
+        # Higher layers carry a higher margin.
+        loss_ratio = self.programme.loss_ratio * cycle * 0.85 ** (layer - 1)
+        return rounded(self.priced_losses[layer] / loss_ratio)
 
     def map_rows(self) -> Iterator[Row]:
         # Older pricing files named the treaty but not the layer.
@@ -122,11 +183,9 @@ class TreatyYear:
 
     def premium_rows(self) -> Iterator[Row]:
         """A deposit at inception, and an adjustment once the cedant's income is known."""
-        cycle = 1 + 0.06 * math.sin((self.year - 2015) * math.pi / 6)
-        adjustment = stream("adjustment", self.key(None)).normal(0.02, 0.03)
-        for number, priced in self.priced_losses.items():
-            # Higher layers carry a higher margin.
-            deposit = rounded(priced / (self.programme.loss_ratio * cycle * 0.85 ** (number - 1)))
+        adjustment = self.programme.stream("adjustment", self.key(None)).normal(0.02, 0.03)
+        for number in self.layers:
+            deposit = self.deposit(number)
             for days, amount in ((14, deposit), (470, round(deposit * adjustment, 2))):
                 if (booked := self.inception + timedelta(days)) <= EXTRACT_DATE:
                     yield self.key(number) | {

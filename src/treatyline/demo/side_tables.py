@@ -8,7 +8,7 @@ from datetime import date, timedelta
 from scipy import stats
 
 from treatyline.actuarial.treaty.emergence import Cover
-from treatyline.demo.market import CLOSE_DATE, LINES, RATES, YEARS, rounded, stream
+from treatyline.demo.market import CLOSE_DATE, LINES, MOTOR_PAID, RATES, YEARS, rounded, stream
 from treatyline.demo.pricing import Row
 from treatyline.quarter import Quarter
 
@@ -35,6 +35,8 @@ def pattern_rows() -> Iterator[Row]:
             share = round(Cover().reported_share(age, delay.cdf), 4)
             share = 1.0 if share > 0.998 else share
             yield {"lob": line.name, "kind": "reporting", "age_months": age, "share": share}
+    for years, share in enumerate(MOTOR_PAID, start=1):
+        yield {"lob": "motor", "kind": "payment", "age_months": 12 * years, "share": share}
 
 
 def triangle_rows() -> Iterator[Row]:
