@@ -8,6 +8,8 @@ from scipy import special
 
 from treatyline.actuarial.losses.contracts import Layer
 
+_WHOLE = Layer(0.0)
+
 
 @dataclass(frozen=True)
 class SmoothLoss:
@@ -16,7 +18,7 @@ class SmoothLoss:
     total_mean: float
     total_sd: float
     law: Literal["gamma", "lognormal"] = "lognormal"
-    terms: Layer = Layer(0.0)
+    terms: Layer = _WHOLE
 
     @property
     def mean(self) -> float:
