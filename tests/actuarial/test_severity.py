@@ -86,6 +86,7 @@ SPLICED = Spliced(100, Lognormal(100, 60, 0.8), Gpd(200, 80, 0.3), 0.3)
 PIECED = {
     "spliced": (SPLICED, spliced_survival),
     "custom": (Custom(100, (0, 0.5, 0.7, 1), (120, 150, 150, 450)), custom_survival),
+    "from_below": (Above(100, Gpd(150, 50, 0.2)), stats.genpareto(0.2, 150, 50).sf),
     "above": (
         Above(100, Weibull(70, 50, 0.7)),
         lambda x: math.exp(0.6**0.7 - ((x - 70) / 50) ** 0.7),
@@ -149,5 +150,5 @@ def test_parameters_broadcast(law):
     many = law.with_parameters(scales, shapes)
     each = [law.with_parameters(*pair) for pair in zip(scales, shapes, strict=True)]
     assert many.survival(240) == pytest.approx([one.survival(240) for one in each])
-    assert many.inverse_survival(0.1) == pytest.approx([one.inverse_survival(0.1) for one in each])
+    assert many.inverse_survival(0.1) == pytest.approx([float(one.inverse_survival(0.1)) for one in each])
     assert len(set(many.survival(240))) == 3

@@ -102,15 +102,12 @@ class Spliced(Severity):
         return replace(self, tail=self.tail.with_parameters(scale, shape))
 
     def _closed_form(self, retention: float, limit: Floats, order: int) -> Floats:
-        gap = self.tail.threshold - retention
-        if gap <= 0:
-            return self.tail_share * self.tail.layer_moment(retention, limit, order)
-        width, beyond = np.minimum(limit, gap), np.maximum(limit - gap, 0)
+        tail = self.tail_share * _from_below(self.tail, retention, limit, order)
+        if retention >= self.tail.threshold:
+            return tail
+        width = np.minimum(limit, self.tail.threshold - retention)
         body = self.body.layer_moment(retention, width, order) - self._cut_off * width**order
-        tail = self.tail.layer_moment(self.tail.threshold, beyond)
-        if order == 2:
-            tail = 2 * gap * tail + self.tail.layer_moment(self.tail.threshold, beyond, 2)
-        return self._body_weight * body + self.tail_share * (width**order + tail)
+        return self._body_weight * body + tail
 
     @property
     def _cut_off(self) -> Floats:
@@ -123,12 +120,15 @@ class Spliced(Severity):
 
 @dataclass(frozen=True)
 class Above(Severity):
-    """Another law, given that the loss exceeds a higher threshold than its own."""
+    """Another law, given that the loss exceeds another threshold than its own.
+
+    A lower threshold leaves the law as it is, and lets a layer start from the ground.
+    """
 
     whole: Severity
 
     def survival(self, loss: ArrayLike) -> Floats:
-        return self.whole.survival(loss) / self._reach
+        return self.whole.survival(np.maximum(loss, self.whole.threshold)) / self._reach
 
     def inverse_survival(self, probability: ArrayLike) -> Floats:
         loss = self.whole.inverse_survival(np.asarray(probability, float) * self._reach)
@@ -141,9 +141,21 @@ class Above(Severity):
         return replace(self, whole=self.whole.with_parameters(scale, shape))
 
     def _closed_form(self, retention: float, limit: Floats, order: int) -> Floats:
-        return self.whole.layer_moment(retention, limit, order) / self._reach
+        return _from_below(self.whole, retention, limit, order) / self._reach
 
     @property
     def _reach(self) -> Floats:
         # A draw of the parameters may end below this threshold.
-        return np.maximum(self.whole.survival(self.threshold), 1e-300)
+        return np.maximum(self.whole.survival(max(self.threshold, self.whole.threshold)), 1e-300)
+
+
+def _from_below(law: Severity, retention: float, limit: Floats, order: int) -> Floats:
+    """Return the moment of a layer that may start below the law's threshold."""
+    gap = law.threshold - retention
+    if gap <= 0:
+        return law.layer_moment(retention, limit, order)
+    beyond = np.maximum(limit - gap, 0)
+    moment = law.layer_moment(law.threshold, beyond)
+    if order == 2:
+        moment = 2 * gap * moment + law.layer_moment(law.threshold, beyond, 2)
+    return np.minimum(limit, gap) ** order + moment
