@@ -20,6 +20,12 @@ _PATTERNS = ("results.pattern_lines", "results.pattern_points")
 _RESULTS = {
     "generator_models": ("models", "Each generator's law in each year, given or calibrated."),
     "parameter_draws": ("draws", "Bootstrap draws of each calibrated severity's parameters."),
+    "generator_fits": ("fits", "Each candidate severity law with its tests, and the choice."),
+    "generator_calibration": ("summaries", "Each history's frequency, status and challenge."),
+    "loss_events": ("events", "Past events, as booked and as if in their generator's last year."),
+    "loss_years": ("years", "Each year's as-if exposure, large losses and attritional cost."),
+    "tail_estimates": ("tails", "Estimates of the tail index, and the threshold scan."),
+    "exceedance_curves": ("curves", "The largest and the total loss of a year, by return period."),
 }
 
 
@@ -41,7 +47,7 @@ def reported_shares(
         for table, (_, description) in _RESULTS.items()
     ]
 )
-def generator_calibration(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
+def generator_fitting(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
     progress.info("Calibrating the generators")
     calibration = calibrate(
         History(*draft.read(*HISTORY)),

@@ -1,5 +1,152 @@
 """`treatyline fit`."""
 
+import math
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
 import typer
 
+from treatyline.book.limits import RESAMPLES
+from treatyline.errors import Refusal, WrongCall
+from treatyline.orchestration.options import DateOrder, DecimalMark, Encoding, Format, Output, Units
+
 app = typer.Typer()
+_PICTURES = (".html", ".svg", ".png", ".pdf")
+
+
+class Law(StrEnum):
+    GPD = "gpd"
+    LOGNORMAL = "lognormal"
+    WEIBULL = "weibull"
+    PARETO = "pareto"
+    SPLICED = "spliced"
+
+
+class AsIf(StrEnum):
+    OCCURRENCE = "occurrence"
+    DEVELOPMENT = "development"
+    PAYMENT = "payment"
+
+
+class Selection(StrEnum):
+    AIC = "aic"
+    KS = "ks"
+
+
+def _finite(value: float | None) -> float | None:
+    if value is not None and not math.isfinite(value):
+        raise typer.BadParameter(f"{value} is not an amount.")
+    return value
+
+
+def _amount(description: str) -> Any:
+    return typer.Option(min=0, callback=_finite, metavar="AMOUNT", help=description)
+
+
+def _file(description: str) -> Any:
+    return typer.Option(exists=True, dir_okay=False, metavar="FILE", help=description)
+
+
+@app.command()
+def fit(
+    file: Annotated[
+        Path,
+        typer.Argument(
+            exists=True, dir_okay=False, help="A column amount or loss; optionally year or date."
+        ),
+    ],
+    threshold: Annotated[float | None, _amount("Fit the losses above this. Else proposed.")] = None,
+    output: Output = Format.TABLE,
+    law: Annotated[Law | None, typer.Option(help="Select this law.")] = None,
+    cap: Annotated[float | None, _amount("Truncate the pareto law here.")] = None,
+    tail_threshold: Annotated[float | None, _amount("Splice a GPD tail from here.")] = None,
+    index: Annotated[Path | None, _file("Restate the losses: columns year and value.")] = None,
+    exposures: Annotated[Path | None, _file("Columns year and exposure.")] = None,
+    to_year: Annotated[
+        int | None, typer.Option(min=1900, max=2200, help="Restate to this year. Else the last.")
+    ] = None,
+    as_if: Annotated[AsIf, typer.Option(help="How to restate.")] = AsIf.OCCURRENCE,
+    selection: Annotated[Selection, typer.Option(help="How to choose a law.")] = Selection.AIC,
+    min_losses: Annotated[int, typer.Option(min=3, help="The fewest to fit.")] = 10,
+    resamples: Annotated[int, typer.Option(min=19, max=RESAMPLES, help="Bootstrap samples.")] = 199,
+    seed: Annotated[int, typer.Option(min=0, help="Of the bootstrap.")] = 0,
+    hill: Annotated[
+        list[int] | None,
+        typer.Option(
+            min=2, metavar="K", help="Print instead the tail estimates from the K largest."
+        ),
+    ] = None,
+    plots: Annotated[
+        Path | None, typer.Option(dir_okay=False, help=f"Write plots: {', '.join(_PICTURES)}.")
+    ] = None,
+    units: Units = None,
+    decimal: DecimalMark = None,
+    date_order: DateOrder = None,
+    encoding: Encoding = None,
+) -> None:
+    """Fit frequency and severity laws to the losses of one file, without a book."""
+    _check_call(threshold, law, cap, tail_threshold, plots)
+    from treatyline.actuarial import NotComputable
+    from treatyline.actuarial.calibration.inputs import Options
+    from treatyline.actuarial.calibration.standalone import Wanted, fit_losses
+    from treatyline.book.lone_file import source_from_options
+    from treatyline.book.loss_file import read_loss_files
+    from treatyline.reports import fit_text
+    from treatyline.reports.text import print_csv
+
+    source = source_from_options(
+        units=units, decimal=decimal, date_order=date_order, encoding=encoding
+    )
+    files = read_loss_files(file, exposures, index, source)
+    options = Options(
+        as_if.value,
+        min_losses=min_losses,
+        resamples=resamples,
+        selection=selection.value,
+        seed=seed,
+    )
+    wanted = Wanted(threshold, law and law.value, cap, tail_threshold, to_year)
+    fitted = fit_losses(files.losses, files.exposures, files.index, wanted, options)
+    for note in files.notes + ([] if hill else fitted.notes + fit_text.caveats(fitted)):
+        print(note, file=sys.stderr)
+    if plots and fitted.calibration.samples:
+        from treatyline.reports.fit_plots import write_plots
+
+        write_plots(fitted, plots)
+    if hill:
+        try:
+            estimates = fitted.tail_estimates(hill)
+        except NotComputable as reason:
+            raise Refusal(f"{file.name}: {reason}.") from None
+        (print_csv if output is Format.CSV else fit_text.print_tail_estimates)(estimates)
+    elif not fitted.calibration.fits["selected"].any():
+        raise Refusal(f"{file.name}: no law was fitted.")
+    elif output is Format.CSV:
+        print_csv(fitted.calibration.fits)
+    else:
+        fit_text.print_fits(fitted)
+
+
+def _check_call(
+    threshold: float | None,
+    law: Law | None,
+    cap: float | None,
+    tail_threshold: float | None,
+    plots: Path | None,
+) -> None:
+    for flag, amount, owner in (
+        ("cap", cap, Law.PARETO),
+        ("tail-threshold", tail_threshold, Law.SPLICED),
+    ):
+        if amount is not None and law not in (None, owner):
+            raise WrongCall(f"--{flag} applies only to --law {owner}.")
+        if amount is not None and amount <= (threshold or 0):
+            raise WrongCall(f"--{flag} must be above the threshold.")
+    if threshold is None and (tail_threshold or law is Law.SPLICED):
+        raise WrongCall("A spliced law needs --threshold, where its body starts.")
+    if plots and (plots.suffix.lower() not in _PICTURES or not plots.parent.is_dir()):
+        raise WrongCall(
+            f"--plots takes a file ending in {', '.join(_PICTURES)}, in a folder that exists."
+        )

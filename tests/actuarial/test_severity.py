@@ -150,5 +150,7 @@ def test_parameters_broadcast(law):
     many = law.with_parameters(scales, shapes)
     each = [law.with_parameters(*pair) for pair in zip(scales, shapes, strict=True)]
     assert many.survival(240) == pytest.approx([one.survival(240) for one in each])
-    assert many.inverse_survival(0.1) == pytest.approx([float(one.inverse_survival(0.1)) for one in each])
+    assert many.inverse_survival(0.1) == pytest.approx(
+        [float(one.inverse_survival(0.1)) for one in each]
+    )
     assert len(set(many.survival(240))) == 3

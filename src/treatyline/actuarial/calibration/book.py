@@ -1,37 +1,215 @@
-"""Calibrate every generator of a book."""
+"""Calibrate every generator of a book. One that cannot be calibrated does not stop the others."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from datetime import date
+from functools import cache, partial
+from itertools import groupby
+from operator import itemgetter
 
+import numpy as np
 import pandas as pd
 
-from treatyline.actuarial import typed_frame
+from treatyline.actuarial import NotComputable, typed_frame
+from treatyline.actuarial.calibration import curves, tables
+from treatyline.actuarial.calibration.as_if import identified
+from treatyline.actuarial.calibration.challenge import challenge
+from treatyline.actuarial.calibration.changes import yearly_changes
+from treatyline.actuarial.calibration.fits import Fitter
+from treatyline.actuarial.calibration.hindsight import known_by
 from treatyline.actuarial.calibration.inputs import History, Options
-from treatyline.actuarial.calibration.laws import quantile_points, records
-from treatyline.actuarial.calibration.models import DRAWS, MODELS, as_given, blanks, failed
+from treatyline.actuarial.calibration.laws import Model, generator_of, quantile_points, records
+from treatyline.actuarial.calibration.models import as_given, blanks, failed
+from treatyline.actuarial.calibration.sample import Law, Sample
+from treatyline.actuarial.calibration.study import Past, Study, experience_of
+from treatyline.actuarial.calibration.tables import Row
+from treatyline.actuarial.calibration.tail import pooled_shapes
+from treatyline.actuarial.losses.generators import Generator
+from treatyline.actuarial.losses.indices import indices_by_name
 
 __all__ = ["Calibration", "History", "Options", "calibrate"]
+
+_CURVE_YEARS = 3
+_FEWEST_TO_POOL = 3
 
 
 @dataclass(frozen=True)
 class Calibration:
+    """The frames of `tables.TYPES`, and each generator's large losses with its likelihood fits."""
+
     models: pd.DataFrame
     draws: pd.DataFrame
+    fits: pd.DataFrame
+    summaries: pd.DataFrame
+    events: pd.DataFrame
+    years: pd.DataFrame
+    tails: pd.DataFrame
+    curves: pd.DataFrame
+    samples: dict[str, tuple[Sample, dict[str, Law]]]
 
 
+# Absurd parameters or amounts overflow. Such a figure is published as missing, never as a number.
+@np.errstate(over="ignore", invalid="ignore", divide="ignore")
 def calibrate(
     history: History,
     valuation: date,
     reported_share: Callable[[str, float], float | None],
     options: Options,
     diagnostics: bool = True,
+    closed: date | None = None,
 ) -> Calibration:
+    """Fill in the generators' blanks, and test what they give, from their loss history.
+
+    Args:
+        reported_share: A line's pattern for a calendar treaty year, by age in months, or None.
+        diagnostics: False is for a back-test. It uses only what was known at `valuation`, chooses
+            by AIC alone, and fills only `models`, with the generator-years that have blanks.
+        closed: For a back-test, the date of the history; by default the end of its last year.
+    """
     points = quantile_points(history.quantiles)
-    rows = records(history.generators.sort_values(["generator_id", "uw_year"]))
-    models = [as_given(row, points) for row in rows]
-    models = [
-        m if m["status"] else failed(m, f"has no {', '.join(blanks(m))}, and no loss history")
-        for m in models
-    ]
-    return Calibration(typed_frame(models, MODELS), typed_frame([], DRAWS))
+    generators, losses, indices = history.generators, history.losses, history.indices
+    if not diagnostics:
+        last = max([valuation.year, *losses["year"].unique(), *history.exposures["year"].unique()])
+        closed = closed or date(last, 12, 31)
+        generators = _with_blanks(generators[generators["uw_year"] <= valuation.year])
+        losses = losses[losses["generator_id"].isin(generators["generator_id"])]
+        indices = indices[indices["year"] <= valuation.year]
+    losses, exposures = identified(losses), history.exposures
+    losses_of, exposures_of = (f.groupby("generator_id").indices for f in (losses, exposures))
+    by_name, reported_share = indices_by_name(indices), cache(reported_share)
+    last_year = min(generators["uw_year"].to_numpy().max(initial=0), valuation.year)
+
+    output = _Output()
+    rows = records(generators.sort_values(["generator_id", "uw_year"]))
+    for name, own in groupby(rows, itemgetter("generator_id")):
+        models = given = [as_given(row, points) for row in own]
+        past = Past(
+            losses.iloc[losses_of.get(name, [])],
+            exposures.iloc[exposures_of.get(name, [])],
+            partial(reported_share, given[-1]["lob"]),
+        )
+        if closed and not diagnostics:
+            past = known_by(past, valuation, closed)
+        study, reason = None, None
+        if has_history := len(past.losses) or len(past.exposures):
+            try:
+                experience = experience_of(given, past, by_name, valuation, options)
+                study = Study(given, experience, Fitter(name, options, diagnostics))
+                study.counts  # noqa: B018 (a generator that gives every parameter is fitted too)
+                models = [model if model["status"] else study.calibrated(model) for model in given]
+            except NotComputable as error:
+                reason = str(error)
+        models = [
+            m if m["status"] else failed(m, reason or f"has no {_listed(m)}, and no loss history")
+            for m in models
+        ]
+        if not diagnostics:
+            output.add("models", name, (m for m, g in zip(models, given, strict=True) if blanks(g)))
+            continue
+        laws = {m["uw_year"]: generator_of(m, points) for m in models if m["status"] != "failed"}
+        output.add("models", name, yearly_changes(models, laws, last_year))
+        for model in models[-_CURVE_YEARS:]:
+            output.add("curves", name, _curve(model, laws.get(model["uw_year"])))
+        if has_history:
+            summary = _summary(given, study, reason)
+            if study:
+                tested = [(m, laws[m["uw_year"]]) for m in models if m["uw_year"] in laws]
+                summary |= challenge(tested, study.experience)
+                summary |= tables.history_figures(study, valuation)
+                output.add_study(name, study, reason is None, valuation)
+            output.add("summaries", name, [summary])
+    return output.frames()
+
+
+def _with_blanks(generators: pd.DataFrame) -> pd.DataFrame:
+    """Keep every year of the generators that leave something to calibrate."""
+    no_law = generators["shape"].isna() & ~generators["severity"].isin(["custom"])
+    names = generators["generator_id"]
+    return generators[names.isin(names[no_law | generators["frequency_mean"].isna()])]
+
+
+def _listed(model: Model) -> str:
+    return ", ".join(blanks(model))
+
+
+def _summary(given: list[Model], study: Study | None, reason: str | None) -> Row:
+    latest = given[-1]
+    row = {
+        "currency": latest["currency"],
+        "money_year": latest["uw_year"],
+        "calibrated_years": sum(model["status"] is None for model in given),
+    }
+    if any("given" in (m["frequency_source"], m["severity_source"]) for m in given):
+        row |= {"challenge": "not_testable", "challenge_detail": reason and f"it {reason}"}
+    if reason or not study:
+        return failed(row | {"generator_id": latest["generator_id"]}, reason or "")
+    doubt = study.experience.volume(latest["uw_year"], latest["exposure"])[2]
+    caveats = [*study.experience.caveats, doubt, *study.severity_caveats, *study.frequency_caveats]
+    reason = "; ".join(filter(None, caveats)) or None
+    row |= {"status": "warning" if reason else "ok", "reason": reason}
+    return row | tables.fitted_figures(study)
+
+
+def _curve(model: Model, generator: Generator | None) -> list[Row]:
+    row = {"uw_year": model["uw_year"], "currency": model["currency"]}
+    if not generator:
+        return []
+    chances = 1 / curves.RETURN_PERIODS
+    largest = curves.occurrence_curve(generator, chances)
+    try:
+        totals = curves.aggregate_curve(generator, chances)
+    except NotComputable as reason:
+        totals, row = chances * np.nan, row | {"reason": str(reason)}
+    points = zip(curves.RETURN_PERIODS, largest, totals, strict=True)
+    return [row | {"return_period": period, "oep": oep, "aep": aep} for period, oep, aep in points]
+
+
+@dataclass
+class _Output:
+    rows: dict[str, list[Row]] = field(default_factory=lambda: defaultdict(list))
+    samples: dict[str, tuple[Sample, dict[str, Law]]] = field(default_factory=dict)
+
+    def add(self, table: str, name: str, rows: Iterable[Row]) -> None:
+        self.rows[table] += ({"generator_id": name} | row for row in rows)
+
+    def add_columns(self, table: str, name: str, columns: Row) -> None:
+        rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+        self.add(table, name, (dict(zip(columns, row, strict=True)) for row in rows))
+
+    def add_study(self, name: str, study: Study, fitted: bool, valuation: date) -> None:
+        sample = study.experience.sample
+        laws = {fit.name: fit.law for fit in study.fits if fit.law and fit.estimator == "mle"}
+        self.samples[name] = sample, laws
+        self.add("fits", name, tables.fit_rows(study, study.choice[0] if fitted else None))
+        self.add("tails", name, tables.tail_rows(sample, study.scan))
+        self.add_columns("events", name, tables.event_columns(study.experience))
+        self.add_columns("years", name, tables.year_columns(study, valuation))
+        if fitted and (draws := study.draws):
+            scales, shapes = draws
+            columns = {"draw": np.arange(len(scales)), "scale": scales, "shape": shapes}
+            thresholds = np.full(len(scales), sample.threshold)
+            self.add_columns("draws", name, columns | {"threshold": thresholds})
+
+    def frames(self) -> Calibration:
+        self._pool_shapes()
+        frames = {name: _frame(self.rows[name], types) for name, types in tables.TYPES.items()}
+        return Calibration(**frames, samples=self.samples)
+
+    def _pool_shapes(self) -> None:
+        fits = [r for r in self.rows["fits"] if (r["law"], r["estimator"]) == ("gpd", "mle")]
+        if len(fits := [row for row in fits if "shape" in row]) >= _FEWEST_TO_POOL:
+            shapes, sizes = np.array([[row["shape"], row["observations"]] for row in fits]).T
+            for row, shape in zip(fits, pooled_shapes(shapes, sizes), strict=True):
+                row["pooled_shape"] = shape
+
+
+def _frame(rows: list[Row], types: dict[str, str]) -> pd.DataFrame:
+    if not rows:
+        return _empty_frame(tuple(types.items())).copy()
+    return typed_frame(rows, types).replace([np.inf, -np.inf], np.nan)
+
+
+@cache
+def _empty_frame(types: tuple[tuple[str, str], ...]) -> pd.DataFrame:
+    return typed_frame([], dict(types))

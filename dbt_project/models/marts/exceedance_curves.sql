@@ -1,0 +1,1 @@
+{{ published(source('results', 'exceedance_curves'), 'generator_id, uw_year, return_period') }}

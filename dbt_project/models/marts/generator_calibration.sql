@@ -1,0 +1,1 @@
+{{ published(source('results', 'generator_calibration'), 'generator_id') }}

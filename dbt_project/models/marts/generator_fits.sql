@@ -1,0 +1,1 @@
+{{ published(source('results', 'generator_fits'), 'generator_id, law, estimator') }}

@@ -1,0 +1,1 @@
+{{ published(source('results', 'generator_models'), 'generator_id, uw_year') }}

@@ -1,0 +1,1 @@
+{{ published(source('results', 'loss_years'), 'generator_id, year') }}

@@ -1,0 +1,1 @@
+{{ published(source('results', 'tail_estimates'), 'generator_id, k') }}
