@@ -23,7 +23,8 @@ def by_likelihood(name: str, sample: Sample, cap: float = math.inf) -> tuple[Par
     """Maximise the likelihood of the losses, each given that it exceeds its floor."""
     if name == "pareto" and math.isfinite(cap):
         start = np.log(_pareto(sample)[1])[:, None]
-        return by_search(lambda p: Pareto(sample.threshold, np.exp(p), cap), start, sample)
+        law = Pareto(sample.threshold, 1.0, cap)
+        return by_search(lambda p: law.with_parameters(None, np.exp(p)), start, sample)
     fit = {"gpd": _gpd, "lognormal": _lognormal, "weibull": _weibull, "pareto": _pareto}[name]
     return _law(name, sample, fit(sample), cap)
 

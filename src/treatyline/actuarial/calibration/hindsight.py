@@ -30,7 +30,7 @@ def known_by(past: Past, valuation: date, closed: date) -> Past:
     if booked.notna().all():
         # The shares given at the close are, by age, the history's own pattern.
         points = sorted([(0, 0), *(p for p in zip(ages_now, given, strict=True) if p[1] > 0)])
-        shares = np.where(given > 0, np.interp(ages_then, *zip(*points, strict=True)), np.nan)
+        shares = np.where(given > 0, np.interp(ages_then, *np.array(points).T), np.nan)
         pattern = past.reported_share
     else:
         shares = given * np.clip(ages_then, 0, 12) / np.minimum(ages_now, 12)

@@ -60,7 +60,7 @@ def _newton_steps(
     if size == 2:
         both = objective(points + _NUDGE, rows) + objective(points - _NUDGE, rows) - 2 * heights
         bends[:, 0, 1] = bends[:, 1, 0] = (both - (up + down).sum(axis=1)) / 2
-    smooth = np.isfinite(bends).all(axis=(1, 2))
+    smooth = np.isfinite(bends.sum(axis=(1, 2)))
     curvatures, axes = np.linalg.eigh(np.where(smooth[:, None, None], -bends / _NUDGE**2, 0))
     slopes = (axes * (up - down)[:, :, None]).sum(axis=1) / (2 * _NUDGE)
     steps = (axes * (slopes / np.maximum(np.abs(curvatures), _FLAT))[:, None, :]).sum(axis=2)

@@ -7,7 +7,7 @@ from treatyline.actuarial.calibration.estimators import by_search, gpd_tail
 from treatyline.actuarial.calibration.sample import Sample
 from treatyline.actuarial.calibration.search import Flags, solve
 from treatyline.actuarial.losses.composite import Spliced
-from treatyline.actuarial.losses.severity import Gpd, Parametric, Pareto, severity_law
+from treatyline.actuarial.losses.severity import Gpd, Parametric, severity_law
 
 # With the number of parameters of each. A narrow body often has none that can be told apart.
 BODIES = {"uniform": 0, "exponential": 1, "pareto": 1, "lognormal": 2, "weibull": 2}
@@ -40,12 +40,12 @@ def _body(name: str, sample: Sample, ceiling: float) -> tuple[Parametric, Flags]
     if name == "uniform":
         return Gpd(threshold, 2 * (ceiling - threshold), -1.0), np.ones(len(excess), bool)
     log_mean = np.log(excess.mean(axis=1, keepdims=True))
+    law = severity_law("gpd" if name == "exponential" else name, threshold, 1.0, 1.0)
     if name == "exponential":
-        return by_search(lambda p: Gpd(threshold, np.exp(p), 0.0), log_mean, sample, ceiling)
+        return by_search(lambda p: law.with_parameters(np.exp(p), 0.0), log_mean, sample, ceiling)
     if name == "pareto":
         start = -np.log(np.log(sample.losses / threshold).mean(axis=1, keepdims=True))
-        return by_search(lambda p: Pareto(threshold, np.exp(p)), start, sample, ceiling)
-    law = severity_law(name, threshold, 1.0, 1.0)
+        return by_search(lambda p: law.with_parameters(None, np.exp(p)), start, sample, ceiling)
     return by_search(
         lambda p: law.with_parameters(np.exp(p[:, :1]), np.exp(p[:, 1:])),
         np.hstack([log_mean, np.zeros_like(log_mean)]),

@@ -185,8 +185,8 @@ def year_columns(study: Study, valuation: date) -> Row:
 def tail_rows(sample: Sample, scan: list[tail.Candidate]) -> Iterator[Row]:
     """Give the estimators at a spread of k, and with them the threshold scan."""
     candidates, proposal = {c.exceedances: c for c in scan}, tail.propose(scan)
-    spread = np.geomspace(5, sample.size, _TAIL_POINTS).round() if sample.size >= 5 else []
-    for k in sorted({*map(int, spread), *candidates}):
+    spread = np.geomspace(5, max(sample.size, 5), _TAIL_POINTS).round()
+    for k in sorted({*map(int, spread[spread <= sample.size]), *candidates}):
         row = tail.tail_estimates(sample, k) | {"proposed": False}
         if (candidate := candidates.get(k)) and (law := candidate.fit.law):
             row |= {

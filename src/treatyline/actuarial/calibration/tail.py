@@ -105,7 +105,7 @@ def pooled_shapes(shapes: Floats, sizes: Floats) -> Floats:
     The variance between generators is DerSimonian and Laird's. That of one estimate is taken at
     the mean shape, or a shape that came out low by chance would also count as precise.
     """
-    errors = (1 + max(np.average(shapes, weights=sizes), -0.5)) ** 2 / sizes
+    errors = (1 + np.maximum(np.average(shapes, weights=sizes), -0.5)) ** 2 / sizes
     weights = 1 / errors
     scatter = (weights * (shapes - np.average(shapes, weights=weights)) ** 2).sum()
     between = max(scatter - len(shapes) + 1, 0) / (
