@@ -1,12 +1,10 @@
 """Generators from their loss history."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import dagster as dg
-import pandas as pd
 
 from treatyline.actuarial.calibration.book import History, Options, calibrate
-from treatyline.actuarial.treaty.emergence import Cover
 from treatyline.actuarial.treaty.patterns import LinePatterns
 from treatyline.assets.common import progress, result_spec, tally, write_result
 from treatyline.book.draft import Draft
@@ -33,14 +31,6 @@ def calibration_options(draft: Draft) -> Options:
     return Options(**draft.settings.calibration.model_dump(), seed=draft.settings.seed)
 
 
-def reported_shares(
-    lines: pd.DataFrame, points: pd.DataFrame
-) -> Callable[[str, float], float | None]:
-    """Return what gives a line's reported share of a calendar treaty year, by age in months."""
-    patterns = LinePatterns(lines, points).by_line()
-    return lambda lob, age: patterns[lob].reported_share(Cover(), age) if lob in patterns else None
-
-
 @dg.multi_asset(
     specs=[
         result_spec(table, "calibration", description, *HISTORY, *_PATTERNS)
@@ -52,7 +42,7 @@ def generator_fitting(draft: dg.ResourceParam[Draft]) -> Iterator[dg.Materialize
     calibration = calibrate(
         History(*draft.read(*HISTORY)),
         draft.quarter.end,
-        reported_shares(*draft.read(*_PATTERNS)),
+        LinePatterns(*draft.read(*_PATTERNS)).calendar_share,
         calibration_options(draft),
     )
     for table, (part, _) in _RESULTS.items():

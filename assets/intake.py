@@ -106,7 +106,7 @@ def gate(draft: dg.ResourceParam[Draft]) -> Iterator[dg.AssetCheckResult]:
     from treatyline.expectations.suites import validate
 
     with refusals_as_failures(), draft.connect() as connection:
-        outcome = pass_gate(connection, draft.settings, draft.copy_previous(), validate)
+        outcome = pass_gate(connection, draft.settings, draft.previous_database, validate)
     write_fault_list(draft.book, draft.quarter, outcome.faults)
     for name, table in outcome.tables.items():
         yield dg.AssetCheckResult(

@@ -1,45 +1,37 @@
-"""Pricing's view of each layer, and the reserve that follows from it."""
+"""Each line's patterns, and pricing's view of each layer."""
 
 from collections.abc import Iterator
 
 import dagster as dg
 
-from treatyline.actuarial.treaty.book_layers import book_layers
-from treatyline.actuarial.treaty.patterns import LinePatterns, choose_patterns
+from treatyline.actuarial.calibration.laws import generator_laws
+from treatyline.actuarial.treaty.book_layers import BookLayer, book_layers, with_generators
+from treatyline.actuarial.treaty.bookings import Bookings
+from treatyline.actuarial.treaty.patterns import PatternOptions, choose_patterns
 from treatyline.actuarial.treaty.replication import replicate
-from treatyline.actuarial.treaty.reserves import reserve_layers
 from treatyline.assets.common import progress, result_spec, tally, write_result
 from treatyline.book.draft import Draft
 
-_LAYERS = ("intermediate.int_layers", "intermediate.int_layer_generators")
-_DELAYS = (_LAYERS[0], "intermediate.int_given_patterns", "intermediate.int_report_delays")
-_MODELS = ("results.layer_models", "results.layer_links")
-_PATTERNS = ("results.pattern_lines", "results.pattern_points")
-_RESERVING = (*_LAYERS, *_MODELS, *_PATTERNS)
-
-
-@dg.multi_asset(
-    specs=[
-        result_spec(
-            "layer_models",
-            "calibration",
-            "Each layer's expected loss, rebuilt from its generators and set against its price.",
-            *_LAYERS,
-        ),
-        result_spec(
-            "layer_links",
-            "calibration",
-            "The generators of each layer: given by the map, or inferred from the priced loss.",
-            *_LAYERS,
-        ),
-    ]
+TERMS = tuple(f"intermediate.int_{name}" for name in ("layers", "given_patterns", "indices"))
+BOOKINGS = ("intermediate.int_loss_states", "intermediate.int_quarter_premiums")
+LINKS = "intermediate.int_layer_generators"
+_LAWS = (
+    "results.generator_models",
+    "results.parameter_draws",
+    "intermediate.int_severity_quantiles",
 )
-def replication(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
-    layers = book_layers(*draft.read(*_LAYERS))
-    progress.info("Rebuilding the priced loss of %s layers", f"{len(layers):,}")
-    models, links = replicate(layers, draft.settings.treaty_reserving.replication_tolerance)
-    yield write_result(draft, "layer_models", models, {"verdicts": tally(models["replication"])})
-    yield write_result(draft, "layer_links", links, {"layers": tally(models["mapping_status"])})
+LAYER_INPUTS = (*TERMS, LINKS, *_LAWS)
+
+
+def read_layers(draft: Draft) -> list[BookLayer]:
+    [links] = draft.read(LINKS)
+    layers = book_layers(*draft.read(*TERMS))
+    return with_generators(layers, links, generator_laws(*draft.read(*_LAWS)))
+
+
+def pattern_options(draft: Draft) -> PatternOptions:
+    reserving = draft.settings.treaty_reserving
+    return PatternOptions(reserving.min_pattern_claims, reserving.ibner, draft.settings.seed)
 
 
 @dg.multi_asset(
@@ -47,25 +39,24 @@ def replication(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult
         result_spec(
             "pattern_lines",
             "calibration",
-            "Where each line's reporting pattern comes from, or why it has none.",
-            *_DELAYS,
+            "Where each line's reporting and payment patterns come from, or why it has none.",
+            *TERMS,
+            *BOOKINGS,
         ),
         result_spec(
             "pattern_points",
             "calibration",
-            "Reporting patterns: given, or fitted with allowance for right truncation.",
-            *_DELAYS,
+            "Patterns: given, or fitted with allowance for right truncation.",
+            *TERMS,
+            *BOOKINGS,
         ),
     ]
 )
 def patterns(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
-    layers, given, delays = draft.read(*_DELAYS)
-    chosen = choose_patterns(
-        layers[layers["type"] == "xl"],
-        given,
-        delays,
-        draft.settings.treaty_reserving.min_pattern_claims,
-    )
+    rows, given, indices = draft.read(*TERMS)
+    layers = book_layers(rows, given, indices)
+    bookings = Bookings(layers, *draft.read(*BOOKINGS))
+    chosen = choose_patterns(layers, bookings, given, pattern_options(draft))
     sources = {"sources": tally(chosen.lines["source"])}
     yield write_result(draft, "pattern_lines", chosen.lines, sources)
     yield write_result(draft, "pattern_points", chosen.points)
@@ -74,28 +65,22 @@ def patterns(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[No
 @dg.multi_asset(
     specs=[
         result_spec(
-            "layer_ibnyr",
-            "reserving",
-            "Each layer's IBNYR with its exact distribution, and its unexpired loss.",
-            *_RESERVING,
+            "layer_models",
+            "calibration",
+            "Each layer's expected loss, rebuilt from its generators and set against its price.",
+            *LAYER_INPUTS,
         ),
         result_spec(
-            "layer_run_off",
-            "reserving",
-            "The IBNYR expected at each anniversary of the close.",
-            *_RESERVING,
+            "layer_links",
+            "calibration",
+            "The generators of each layer: given by the map, or inferred from the priced loss.",
+            *LAYER_INPUTS,
         ),
     ]
 )
-def ibnyr(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
-    progress.info("Reserving the layers")
-    layers, generators, models, links, lines, points = draft.read(*_RESERVING)
-    reserves, run_off = reserve_layers(
-        book_layers(layers, generators), models, links, LinePatterns(lines, points)
-    )
-    totals = {
-        "ibnyr": float(reserves["ibnyr"].sum()),
-        "layers_without_ibnyr": int(reserves["ibnyr"].isna().sum()),
-    }
-    yield write_result(draft, "layer_ibnyr", reserves, totals)
-    yield write_result(draft, "layer_run_off", run_off)
+def replication(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
+    layers = read_layers(draft)
+    progress.info("Rebuilding the priced loss of %s layers", f"{len(layers):,}")
+    models, links = replicate(layers, draft.settings.treaty_reserving.replication_tolerance)
+    yield write_result(draft, "layer_models", models, {"verdicts": tally(models["replication"])})
+    yield write_result(draft, "layer_links", links, {"layers": tally(models["mapping_status"])})

@@ -12,6 +12,7 @@ from treatyline.assets import (
     intake,
     prices,
     publication,
+    reserving,
     treaties,
     triangles,
 )
@@ -20,7 +21,7 @@ from treatyline.book.draft import Draft, open_draft
 from treatyline.orchestration.instance import BOOK_VARIABLE
 from treatyline.quarter import Quarter
 
-_MODULES = [intake, dbt_models, calibration, prices, treaties, triangles, publication]
+_MODULES = [intake, dbt_models, calibration, prices, treaties, reserving, triangles, publication]
 _ASSETS = dg.load_assets_from_modules(_MODULES)
 
 

@@ -7,8 +7,8 @@
     (select quarter_end from {{ source('raw', 'close') }})
 {%- endmacro %}
 
-{% macro quarter_number(day) -%}
-    (4 * year({{ day }}) + quarter({{ day }}))
+{% macro quarters_ago(day) -%}
+    cast(date_diff('quarter', {{ day }}, {{ quarter_end() }}) as integer)
 {%- endmacro %}
 
 {% macro money(expression) -%}
@@ -50,4 +50,15 @@
 select {% for name in model.columns %}"{{ name }}"{{ ', ' if not loop.last }}{% endfor %}
 from {{ relation }}
 order by {{ order }}
+{%- endmacro %}
+
+{# Over the rows that have both a cost and a premium. #}
+{% macro loss_ratio(cost, premium) -%}
+    {{ repeatable_sum('if(' ~ premium ~ ' > 0, ' ~ cost ~ ', null)') }}
+        / {{ repeatable_sum('if(' ~ premium ~ ' > 0 and ' ~ cost ~ ' is not null, ' ~ premium ~ ', null)') }}
+{%- endmacro %}
+
+{# Squared amounts outgrow a decimal, so a fixed order keeps this sum repeatable. #}
+{% macro root_mean(squares, count) -%}
+    sqrt(sum({{ squares }} order by {{ squares }}) / {{ count }})
 {%- endmacro %}

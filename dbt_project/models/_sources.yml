@@ -36,7 +36,17 @@ sources:
       - name: layer_links
       - name: pattern_lines
       - name: pattern_points
-      - name: layer_ibnyr
+      - name: layer_reserves
+      - name: layer_estimates
+      - name: layer_cash_flows
+      - name: layer_accounts
+      - name: development_factors
+      - name: claim_counts
+      - name: rare_losses
+      - name: line_projections
+      - name: joint_ranges
+      - name: past_forecasts
+      - name: revaluations
       - name: layer_run_off
       - name: mack_totals
       - name: mack_origins

@@ -12,8 +12,9 @@ where case
     else not coalesce(
         isfinite(ibnyr)
         and ibnyr >= 0
-        -- Markov's inequality, with room for the grid.
-        and ibnyr_var995 <= 201 * ibnyr + 1e-6
+        and isfinite(ibner)
+        -- Markov's inequality, with room for the grid. Developing claims blur the erosion.
+        and (ibner <> 0 or coalesce(ibnyr_var995 <= 201 * ibnyr + 1e-6, reason is not null))
         and coalesce(isfinite(ibnyr_sd), reason is not null)
         and abs(ultimate - paid - outstanding - ibner - ibnyr) <= 1e-4 + 1e-12 * abs(ultimate),
         false

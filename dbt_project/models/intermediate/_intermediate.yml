@@ -15,9 +15,7 @@ models:
               name: bookings_have_a_rate
               arguments: {to: "ref('int_closing_rates')", field: currency}
   - name: int_advices
-    description: >
-      One row per advice received by the quarter end, with the layer's part of its ground-up cost
-      in the treaty's currency, and whether it then counted as reported to the layer.
+    description: One row per advice received by the quarter end, with its closing rate.
     columns:
       - name: currency
         data_tests:
@@ -31,9 +29,7 @@ models:
           name: one_row_per_claim
           arguments: {columns: [claim_id, treaty_id, uw_year, layer]}
   - name: int_layers
-    description: >
-      One row per layer that has incepted or has a booking, with its age, its reported claims, and
-      their total at 100% before the annual terms.
+    description: One row per layer that has incepted or has a booking, with its clauses and age.
     data_tests:
       - unique_key:
           name: one_row_per_open_layer
@@ -43,8 +39,8 @@ models:
         data_tests: [not_null]
   - name: int_layer_generators
     description: >
-      One row per excess-of-loss layer and generator that feeds it or might, in the treaty's
-      currency. The link is `given` by the map, or `open` where the map names the treaty but no
+      One row per layer and generator that feeds it or might, with the rate between their
+      currencies. The link is `given` by the map, or `open` where the map names the treaty but no
       layer. Where the map omits the treaty, a generator of its cedant and line is `unlinked`, or
       `shared` if another treaty has it or might.
     data_tests:
@@ -52,11 +48,20 @@ models:
           name: one_row_per_candidate
           arguments: {columns: [treaty_id, uw_year, layer, generator_id]}
   - name: int_given_patterns
-    description: One row per point of a reporting pattern that some layer needs.
-  - name: int_report_delays
+    description: One row per point of a pattern for a line of this close.
+  - name: int_loss_states
     description: >
-      Reported claims with sound dates, counted by line, by calendar quarters from loss to first report, and by
-      quarters from loss to the close, which is the longest delay that could have been seen.
+      One row per layer, loss and quarter in which it moved. A loss is a claim or, on a per-event
+      layer, an event. It stood so from `since` quarters before the close `until` a later one, or
+      -1. `fgu` is in the treaty's currency, and booked amounts in the reporting currency.
+    data_tests:
+      - unique_key:
+          name: one_state_a_quarter
+          arguments: {columns: [treaty_id, uw_year, layer, loss_id, since]}
+  - name: int_quarter_premiums
+    description: One row per layer and quarter of booking, in the reporting currency.
+  - name: int_pools
+    description: The loss ratios given for the lines and years of this close.
   - name: int_claim_triangles
     description: >
       One row per line, measure, underwriting year and age: cumulative amounts from the advices,

@@ -1,3 +1,3 @@
-select lob, age_months, share, row_id
+select lob, kind, age_months, share, row_id
 from {{ ref('stg_patterns') }}
-where kind = 'reporting' and lob in (select lob from {{ ref('int_layers') }} where type = 'xl')
+where lob in (select lob from {{ ref('int_layers') }} union select lob from {{ ref('int_generators') }})

@@ -1,7 +1,6 @@
 with layers as (
-    select treaty_id, uw_year, layer, cedant, lob, rate
+    select treaty_id, uw_year, layer, cedant, lob, type, rate
     from {{ ref('int_layers') }}
-    where type = 'xl'
 ),
 
 mapped as (
@@ -46,6 +45,7 @@ unlinked as (
     from layers
     inner join on_offer using (cedant, lob, uw_year)
     anti join {{ ref('stg_generator_map') }} using (treaty_id, uw_year)
+    where type = 'xl'
 ),
 
 links as (
@@ -61,13 +61,6 @@ select
     generator_id,
     link,
     rates.rate / layers.rate as to_treaty_currency,
-    generators.threshold * to_treaty_currency as threshold,
-    generators.frequency_mean,
-    generators.frequency_variance,
-    generators.severity,
-    generators.scale * to_treaty_currency as scale,
-    generators.shape,
-    generators.cap * to_treaty_currency as cap,
     map_row_ids
 from links
 inner join layers using (treaty_id, uw_year, layer)

@@ -7,23 +7,18 @@ with layers as (
         reconciliation.replication_gap,
         reconciliation.reason as model_reason,
         models.replication,
-        late.ibnyr,
-        late.reason as reserve_reason
+        late.caveats,
+        if(late.ibnyr is null, '. It has no IBNYR', '. It is reserved by ' || late.method) as outcome
     from {{ ref('treaty_reconciliation') }} as reconciliation
     inner join {{ ref('stg_treaties') }} as treaties using (treaty_id, uw_year, layer)
     left join {{ source('results', 'layer_models') }} as models using (treaty_id, uw_year, layer)
-    left join {{ source('results', 'layer_ibnyr') }} as late using (treaty_id, uw_year, layer)
+    left join {{ source('results', 'layer_reserves') }} as late using (treaty_id, uw_year, layer)
 ),
 
 rows_checked (name, subject, verdict, detail, {{ source_columns() }}) as (
-    select
-        if(type = 'xl', 'generator_map', 'layer_reserve'),
-        subject,
-        'warn',
-        model_reason || ', so it has no IBNYR',
-        {{ source_columns() }}
+    select 'generator_map', subject, 'warn', model_reason || outcome, {{ source_columns() }}
     from layers
-    where mapping_status = 'none'
+    where mapping_status = 'none' and type = 'xl' and model_reason is not null
 
     union all
     select
@@ -33,23 +28,17 @@ rows_checked (name, subject, verdict, detail, {{ source_columns() }}) as (
         case replication
             when 'pass'
                 then format('its generators give {:+.2f}% on the priced loss', 100 * replication_gap)
-            when 'warn' then model_reason || '. It has no IBNYR'
+            when 'warn' then model_reason || outcome
             else model_reason
         end,
         {{ source_columns() }}
     from layers
-    where replication is not null
+    where replication <> 'calibrated'
 
-    -- Only what the checks above have not already said.
     union all
-    select
-        'layer_reserve',
-        subject,
-        'warn',
-        reserve_reason || if(ibnyr is null, '. It has no IBNYR', ''),
-        {{ source_columns() }}
+    select 'layer_reserve', subject, 'warn', caveats, {{ source_columns() }}
     from layers
-    where reserve_reason is not null and reserve_reason is distinct from model_reason
+    where caveats is not null
 
     union all
     select
@@ -62,10 +51,11 @@ rows_checked (name, subject, verdict, detail, {{ source_columns() }}) as (
     anti join {{ source('results', 'layer_links') }} using (generator_id, uw_year)
     anti join {{ ref('stg_generator_map') }} using (generator_id, uw_year)
     where uw_year <= year({{ quarter_end() }})
+        and generator_id not in (select generator_id from {{ ref('int_losses') }})
 ),
 
 wholes_checked (name, subject, verdict, detail) as (
-    select 'reporting_pattern', lob, verdict, detail
+    select kind || '_pattern', lob || if(business = 'other', ', other than xl', ''), verdict, detail
     from {{ source('results', 'pattern_lines') }}
     where verdict is not null
 

@@ -95,7 +95,7 @@ models:
         description: Line of business.
       - name: method
         data_type: varchar
-        description: "`generators`, or `none` where there is no IBNYR."
+        description: "The [method](reserving.md#methods) of its IBNYR, or `none` where there is no IBNYR."
       - name: status
         data_type: varchar
         description: "`ok`, `warning` (a figure with a caveat) or `failed` (no IBNYR)."
@@ -110,7 +110,7 @@ models:
         description: Expected cost of claims incurred but not yet reported.
       - name: ibnyr_sd
         data_type: double
-        description: Its standard deviation.
+        description: Its standard deviation, from process risk alone. NULL under a fallback.
       - name: ibnyr_var995
         data_type: double
         description: Its 99.5% quantile. Quantiles of layers do not add up.
@@ -119,7 +119,7 @@ models:
         description: Its mean over the worst 0.5% of outcomes.
       - name: ibner
         data_type: double
-        description: "0: case reserves are taken as advised."
+        description: "Expected change in the cost of known claims. 0 unless `ibner = true`."
       - name: ultimate
         data_type: double
         description: "`paid + outstanding + ibner + ibnyr`."
@@ -143,7 +143,7 @@ models:
         description: Share of the ultimate claims expected to be known.
       - name: reason
         data_type: varchar
-        description: The caveat, or why there is no IBNYR.
+        description: Its caveats, and why it falls back or has no IBNYR.
 
   - name: reserve_summary
     description: "One row for the book, and for each line, cedant, treaty and underwriting year."
@@ -178,7 +178,7 @@ models:
         description: Of the layers that have one. NULL if none has.
       - name: ibner
         data_type: double
-        description: "0: case reserves are taken as advised."
+        description: "Expected change in the cost of known claims. 0 unless `ibner = true`."
       - name: reserve
         data_type: double
         description: "`outstanding + ibner`, and what IBNYR there is."
@@ -333,15 +333,18 @@ models:
         description: The IBNYR expected then, with the cover earned by then.
 
   - name: reporting_patterns
-    description: "One row per line and age: the reporting pattern that the close used."
+    description: "One row per line, business and age: the reporting pattern that the close used."
     data_tests:
       - unique_key:
           name: one_share_per_age
-          arguments: {columns: [lob, age_months]}
+          arguments: {columns: [lob, business, age_months]}
     columns:
       - name: lob
         data_type: varchar
         description: Line of business.
+      - name: business
+        data_type: varchar
+        description: "`all` for a given pattern; `xl` or `other` for a fitted one."
       - name: source
         data_type: varchar
         description: "`given`, or `fitted` and shown for a 12-month losses-occurring cover."

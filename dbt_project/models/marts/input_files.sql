@@ -2,8 +2,15 @@
     'treaties': 'select row_id from ' ~ ref('int_layers'),
     'premiums': 'select row_id from ' ~ ref('int_bookings'),
     'claims': 'select row_id from ' ~ ref('int_advices'),
-    'generators': 'select row_id from ' ~ ref('stg_generators')
-        ~ ' semi join ' ~ ref('generator_links') ~ ' using (generator_id, uw_year)',
+    'clauses': 'select row_id from ' ~ ref('stg_clauses')
+        ~ ' semi join ' ~ ref('int_layers') ~ ' using (treaty_id, uw_year, layer)',
+    'generators': 'select row_id from ' ~ ref('int_generators'),
+    'severity_quantiles': 'select row_id from ' ~ ref('int_severity_quantiles'),
+    'losses': 'select row_id from ' ~ ref('int_losses'),
+    'exposures': 'select row_id from ' ~ ref('int_exposures'),
+    'indices': 'select row_id from ' ~ ref('int_indices'),
+    'risk_profiles': 'select row_id from ' ~ ref('int_risk_profiles'),
+    'pools': 'select row_id from ' ~ ref('int_pools'),
     'generator_map': 'select unnest(map_row_ids) from ' ~ ref('int_layer_generators'),
     'patterns': 'select row_id from ' ~ ref('int_given_patterns'),
     'fx_rates': 'select row_id from ' ~ ref('int_closing_rates'),

@@ -1,3 +1,4 @@
-select lob, source, age_months, share
+select lob, business, source, age_months, share
 from {{ source('results', 'pattern_points') }}
-order by lob, age_months
+where kind = 'reporting'
+order by lob, business, age_months

@@ -2,7 +2,11 @@
 {% set late = "> " ~ quarter_end() %}
 
 with layers as (
-    select treaty_id, uw_year, layer, lob from {{ ref('int_layers') }} where type = 'xl'
+    select treaty_id, uw_year, layer, lob, index_id from {{ ref('int_layers') }}
+),
+
+generators as (
+    select generator_id, lob, index_id, exposure_index_id from {{ ref('int_generators') }}
 ),
 
 booked as (
@@ -26,12 +30,47 @@ set_aside (input_table, source_file, source_sheet, source_row, reason) as (
     where advice_date {{ late }}
 
     union all
-    select 'generators', {{ source_columns() }}, 'feeds no layer of this close'
-    from {{ ref('stg_generators') }}
-    anti join {{ ref('generator_links') }} using (generator_id, uw_year)
+    select 'clauses', {{ source_columns() }}, 'its layer incepts after the quarter end'
+    from {{ ref('stg_clauses') }}
+    anti join layers using (treaty_id, uw_year, layer)
 
     union all
-    select 'generator_map', {{ source_columns() }}, 'names no xl layer of this close'
+    select 'risk_profiles', {{ source_columns() }}, 'its treaty is not in this close'
+    from {{ ref('stg_risk_profiles') }}
+    anti join layers using (treaty_id, uw_year)
+
+    union all
+    select 'pools', {{ source_columns() }}, 'no layer is of its line and year'
+    from {{ ref('stg_pools') }}
+    anti join layers using (lob, uw_year)
+
+    {% for table in ['generators', 'severity_quantiles'] %}
+    union all
+    select '{{ table }}', {{ source_columns() }}, 'is for a later year'
+    from {{ ref('stg_' ~ table) }}
+    anti join {{ ref('int_layer_generators') }} using (generator_id, uw_year)
+    where uw_year > year({{ quarter_end() }})
+    {% endfor %}
+
+    {% for table, dated in [('losses', 'greatest(occurrence_date, booking_date)'), ('exposures', 'null')] %}
+    union all
+    select
+        '{{ table }}',
+        {{ source_columns() }},
+        if(is_needed, 'known only after the quarter end', 'its generator is for a later year')
+    from {{ ref('stg_' ~ table) }}
+    left join (select distinct generator_id, true as is_needed from generators) using (generator_id)
+    where is_needed is null or year > year({{ quarter_end() }}) or {{ dated }} {{ late }}
+    {% endfor %}
+
+    union all
+    select 'indices', {{ source_columns() }}, 'no generator or clause of this close names it'
+    from {{ ref('stg_indices') }} as indices
+    where not exists (from generators where indices.index_id in (index_id, exposure_index_id))
+        and not exists (from layers where layers.index_id = indices.index_id)
+
+    union all
+    select 'generator_map', {{ source_columns() }}, 'names no layer of this close'
     from {{ ref('stg_generator_map') }} as map
     where not exists (
         from layers
@@ -41,12 +80,9 @@ set_aside (input_table, source_file, source_sheet, source_row, reason) as (
     )
 
     union all
-    select
-        'patterns',
-        {{ source_columns() }},
-        if(kind = 'payment', 'no figure depends on payment patterns', 'its line has no xl layer')
+    select 'patterns', {{ source_columns() }}, 'its line has no layer or generator'
     from {{ ref('stg_patterns') }}
-    where kind = 'payment' or lob not in (select lob from layers)
+    where lob not in (select lob from layers) and lob not in (select lob from generators)
 
     union all
     select

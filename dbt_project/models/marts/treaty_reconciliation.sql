@@ -12,7 +12,7 @@ with booked as (
 ),
 
 claims as (
-    select treaty_id, uw_year, layer, count(*) filter (where is_reported) as reported_claims
+    select treaty_id, uw_year, layer, count(*) filter (where paid + outstanding > 0) as with_a_cost
     from {{ ref('int_claims') }}
     group by treaty_id, uw_year, layer
 )
@@ -26,7 +26,7 @@ select
     layers.type,
     case
         when layers.row_id is null then 'claims_only'
-        when claims.reported_claims is null then 'pricing_only'
+        when claims.with_a_cost is null then 'pricing_only'
         else 'matched'
     end as match_status,
     coalesce(models.mapping_status, 'none') as mapping_status,
@@ -36,8 +36,8 @@ select
     {{ converted('layers.priced_loss', 'layers.rate') }} as priced_loss,
     models.modelled_loss,
     models.replication_gap,
-    models.ultimate_claims * ibnyr.reported_share as expected_claims,
-    cast(coalesce(claims.reported_claims, 0) as integer) as reported_claims,
+    models.ultimate_claims * late.reported_share as expected_claims,
+    cast(coalesce(late.reported_claims, claims.with_a_cost, 0) as integer) as reported_claims,
     {{ money('coalesce(booked.paid, 0)') }} as paid,
     {{ money('coalesce(booked.outstanding, 0)') }} as outstanding,
     case
@@ -49,5 +49,5 @@ from {{ ref('int_layers') }} as layers
 full outer join booked using (treaty_id, uw_year, layer)
 left join claims using (treaty_id, uw_year, layer)
 left join {{ source('results', 'layer_models') }} as models using (treaty_id, uw_year, layer)
-left join {{ source('results', 'layer_ibnyr') }} as ibnyr using (treaty_id, uw_year, layer)
+left join {{ source('results', 'layer_reserves') }} as late using (treaty_id, uw_year, layer)
 order by treaty_id, uw_year, layer

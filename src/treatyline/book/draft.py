@@ -48,9 +48,21 @@ class Draft:
     def provenance(self) -> dict[str, Any]:
         return revisions.provenance(self.inputs, self.extracts, self.previous)
 
-    def copy_previous(self) -> Path | None:
-        """The copy lies beside the draft, and goes when the run ends."""
+    @cached_property
+    def previous_database(self) -> Path | None:
+        """A copy, which lies beside the draft and goes when the run ends."""
         return revisions.copy_database(self.previous, self.folder.parent)
+
+    def read_previous(self, table: str) -> tuple[str, pd.DataFrame] | None:
+        """Return the previous close's quarter and one of its tables, if it has that table."""
+        if not self.previous_database:
+            return None
+        with connect(self.previous_database, read_only=True) as connection:
+            query = "from duckdb_tables() where schema_name || '.' || table_name = ?"
+            if not run(connection, query, [table]):
+                return None
+            [(quarter,)] = run(connection, "select quarter from raw.close")
+            return quarter, read_frame(connection, f"from {table} order by all")
 
     def connect(self) -> Connection:
         return connect(self.database)

@@ -53,6 +53,14 @@ class ClaimCounts:
         ones = np.ones(len(self.frequencies))
         return self.moments(ones, ones)[0]
 
+    @property
+    def by_generator(self) -> list[Frequency]:
+        """Each generator's count alone, taking its part of the reported claims at its mean."""
+        means, sizes = self._means * self.share, np.full(len(self.frequencies), math.inf)
+        sizes[self._learning] = self._sizes + self._splits[0]
+        means[self._learning] = sizes[self._learning] * self._rates
+        return [Frequency(*pair) for pair in zip(means.tolist(), sizes.tolist(), strict=True)]
+
     def moments(self, first: Floats, second: Floats) -> tuple[float, float]:
         """Return the mean and variance of the total, from each generator's claim moments."""
         learning, fixed = self._learning, ~self._learning

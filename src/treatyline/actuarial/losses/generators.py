@@ -40,6 +40,7 @@ class LayerClaims:
             (g, reach) for g, reach in reaches if g.frequency.mean > 0 and reach > _NEGLIGIBLE_REACH
         ]
         self.frequencies = tuple(g.frequency.thinned(reach) for g, reach in self._active)
+        self.reaches = {g.name: reach for g, reach in self._active}
         self._known_moments: dict[tuple[float, int], Floats] = {}
         self.expected_count = math.fsum(count.mean for count in self.frequencies)
 

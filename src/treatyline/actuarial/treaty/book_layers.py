@@ -2,31 +2,71 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from treatyline.actuarial import NotComputable
+from treatyline.actuarial import Floats, NotComputable
+from treatyline.actuarial.calibration.laws import GeneratorLaw
+from treatyline.actuarial.losses.clauses import Clauses
 from treatyline.actuarial.losses.contracts import Layer
-from treatyline.actuarial.losses.frequency import Frequency
 from treatyline.actuarial.losses.generators import Generator, LayerClaims
-from treatyline.actuarial.losses.severity import severity_law
+from treatyline.actuarial.losses.indices import Index, indices_by_name
+from treatyline.actuarial.treaty.emergence import Cover
 
 KEY_TYPES = {"treaty_id": "str", "uw_year": "int32", "layer": "int32"}
+Laws = Mapping[tuple[str, int], GeneratorLaw | str]
+
+
+@dataclass(frozen=True)
+class Link:
+    """A generator that feeds a layer or might. `law` is a reason where it has none."""
+
+    link: str
+    to_treaty_currency: float
+    law: GeneratorLaw | str
+
+    @property
+    def is_calibrated(self) -> bool:
+        return not isinstance(self.law, str) and self.law.calibrated
+
+    @cached_property
+    def generator(self) -> Generator:
+        if isinstance(self.law, str):
+            raise NotComputable(self.law)
+        own = self.law.generator
+        if self.to_treaty_currency == 1:
+            return own
+        return replace(own, severity=own.severity.scaled(self.to_treaty_currency))
+
+    def starts_above(self, retention: float) -> bool:
+        return not isinstance(self.law, str) and self.generator.severity.threshold > retention
 
 
 @dataclass(frozen=True)
 class BookLayer:
-    """An excess-of-loss layer with the generators that feed it or might, in its own currency."""
+    """A layer of any type, in its own currency.
+
+    Attributes:
+        index_factor: What its index clause is expected to multiply its terms by.
+    """
 
     row: Any
-    generators: dict[str, Any]
+    index_factor: float = 1.0
+    generators: dict[str, Link] = field(default_factory=dict)
+    _claims: dict[frozenset[str], LayerClaims] = field(default_factory=dict, init=False)
 
     @property
     def key(self) -> dict[str, Any]:
         return {name: getattr(self.row, name) for name in KEY_TYPES}
+
+    @property
+    def is_xl(self) -> bool:
+        return bool(self.row.type == "xl")
 
     @property
     def to_books(self) -> float:
@@ -34,10 +74,32 @@ class BookLayer:
         return float(self.row.share * self.row.rate)
 
     @property
+    def priced_loss(self) -> float | None:
+        """In the reporting currency. A price of 0 is no price."""
+        return float(self.row.priced_loss * self.row.rate) if self.row.priced_loss > 0 else None
+
+    @property
+    def cover(self) -> Cover:
+        return Cover(self.row.cover_months, self.row.basis == "risks_attaching")
+
+    @cached_property
+    def clauses(self) -> Clauses:
+        return Clauses.of(self.row)
+
+    @cached_property
     def terms(self) -> Layer:
+        index, layer = self.clauses.index, self._written_terms
+        layer = index.applied(layer, self.index_factor) if index else layer
+        return layer.with_reinstatements(_or(self.row.reinstatements))
+
+    @property
+    def nominal_terms(self) -> Layer:
+        return self._written_terms.with_reinstatements(_or(self.row.reinstatements))
+
+    @property
+    def _written_terms(self) -> Layer:
         row = self.row
-        layer = Layer(row.retention, _or(row.limit), _or(row.aad, 0.0), _or(row.aal))
-        return layer.with_reinstatements(_or(row.reinstatements))
+        return Layer(_or(row.retention, 0.0), _or(row.limit), _or(row.aad, 0.0), _or(row.aal))
 
     @property
     def foreign_generators(self) -> list[str]:
@@ -46,32 +108,76 @@ class BookLayer:
     def linked(self, *links: str) -> frozenset[str]:
         return frozenset(name for name, row in self.generators.items() if row.link in links)
 
+    def is_calibrated(self, names: Iterable[str]) -> bool:
+        return any(self.generators[name].is_calibrated for name in names)
+
     def claims(self, names: Iterable[str]) -> LayerClaims:
-        return LayerClaims([_generator(self.generators[n]) for n in sorted(names)], self.terms)
+        chosen = frozenset(names)
+        if chosen not in self._claims:
+            generators = [self.generators[name].generator for name in sorted(chosen)]
+            self._claims[chosen] = LayerClaims(generators, self.terms)
+        return self._claims[chosen]
 
 
-def book_layers(layers: pd.DataFrame, generators: pd.DataFrame) -> list[BookLayer]:
-    by_layer: dict[tuple[Any, ...], dict[str, Any]] = defaultdict(dict)
-    for row in generators.itertuples():
-        by_layer[layer_key(row)][row.generator_id] = row
-    excess_of_loss = layers[layers["type"] == "xl"]
-    return [BookLayer(row, by_layer[layer_key(row)]) for row in excess_of_loss.itertuples()]
+def book_layers(
+    layers: pd.DataFrame, patterns: pd.DataFrame, indices: pd.DataFrame
+) -> list[BookLayer]:
+    """Return the layers in the order of their keys, as yet without generators."""
+    by_name = indices_by_name(indices)
+    payments = {
+        lob: _yearly_payments(points)
+        for lob, points in patterns[patterns["kind"] == "payment"].groupby("lob")
+    }
+    result = []
+    for row in layers.sort_values(list(KEY_TYPES)).itertuples():
+        layer = BookLayer(row)
+        if pd.notna(row.index_id):
+            factor = _index_factor(layer, by_name[row.index_id], payments[row.lob])
+            layer = replace(layer, index_factor=factor)
+        result.append(layer)
+    return result
+
+
+def with_generators(
+    layers: Sequence[BookLayer], links: pd.DataFrame, laws: Laws
+) -> list[BookLayer]:
+    by_layer: dict[tuple[Any, ...], dict[str, Link]] = defaultdict(dict)
+    for row in links.itertuples():
+        law = laws.get((row.generator_id, row.uw_year), f"generator {row.generator_id} is missing")
+        by_layer[layer_key(row)][row.generator_id] = Link(row.link, row.to_treaty_currency, law)
+    return [replace(layer, generators=by_layer[layer_key(layer.row)]) for layer in layers]
+
+
+def recalibrated(layers: Sequence[BookLayer], laws: Laws) -> list[BookLayer]:
+    """Return the layers with other laws for the generators that are calibrated."""
+
+    def renewed(layer: BookLayer, name: str, link: Link) -> Link:
+        law = laws.get((name, layer.row.uw_year), f"generator {name} has no history")
+        return replace(link, law=law) if link.is_calibrated else link
+
+    return [
+        replace(one, generators={n: renewed(one, n, link) for n, link in one.generators.items()})
+        if one.is_calibrated(one.generators)
+        else one
+        for one in layers
+    ]
 
 
 def layer_key(row: Any) -> tuple[Any, ...]:
     return row.treaty_id, row.uw_year, row.layer
 
 
-def _generator(row: Any) -> Generator:
-    needed = ["threshold", "frequency_mean", "severity", "shape"]
-    needed += [] if row.severity == "pareto" else ["scale"]
-    if blank := [name for name in needed if pd.isna(getattr(row, name))]:
-        raise NotComputable(f"generator {row.generator_id} has no {', '.join(blank)}")
-    return Generator(
-        row.generator_id,
-        Frequency.from_moments(row.frequency_mean, _or(row.frequency_variance, 0.0)),
-        severity_law(row.severity, row.threshold, row.scale, row.shape, _or(row.cap)),
-    )
+def _yearly_payments(points: pd.DataFrame) -> Floats:
+    points = points.sort_values("age_months")
+    ages = 12 * np.arange(math.ceil(points["age_months"].max() / 12) + 1)
+    return np.diff(np.interp(ages, [0, *points["age_months"]], [0, *points["share"]]))
+
+
+def _index_factor(layer: BookLayer, index: Index, payments: Floats) -> float:
+    """The clause's factor for a claim that is paid along its line's pattern."""
+    assert layer.clauses.index
+    levels = index.at(layer.row.uw_year + np.arange(len(payments)))
+    return layer.clauses.index.factor(payments, levels / levels[0])
 
 
 def _or(value: Any, blank: float = math.inf) -> float:

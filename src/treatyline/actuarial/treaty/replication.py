@@ -16,6 +16,7 @@ from treatyline.actuarial.treaty.book_layers import KEY_TYPES, BookLayer
 from treatyline.actuarial.treaty.mapping import Names, OpenLayer, infer_map
 
 _LEVELS = {"claim_q25": 0.25, "claim_q50": 0.5, "claim_q75": 0.75, "claim_q95": 0.95}
+_FAR_FROM_PRICE = 2
 MODELS = {
     **KEY_TYPES,
     **dict.fromkeys(("mapping_status", "replication", "reason"), "str"),
@@ -37,7 +38,9 @@ def replicate(layers: Sequence[BookLayer], tolerance: float) -> tuple[pd.DataFra
 
     models: list[dict[str, Any]] = []
     links: list[dict[str, Any]] = []
-    for _, group in groupby(sorted(layers, key=treaty_year), key=treaty_year):
+    for _, group in groupby(
+        sorted((one for one in layers if one.is_xl), key=treaty_year), key=treaty_year
+    ):
         tower = list(group)
         inferred = _infer(tower, tolerance)
         for layer in tower:
@@ -60,11 +63,15 @@ def _infer(tower: list[BookLayer], tolerance: float) -> dict[int, list[Names] | 
     open_layers = {}
     for layer in tower:
         given, price = layer.linked("given"), _price(layer)
+        if layer.is_calibrated(layer.linked("given", "open")):
+            # Pricing never used these parameters, so its price cannot say where they belong.
+            mapped = given | _within_reach(layer, layer.linked("open"))
+            if mapped != given or not given:
+                open_layers[layer.row.layer] = OpenLayer(mapped, frozenset(), None, lambda _: 0.0)
+            continue
         # Without a link or a price, a shared cedant and line are too little to go on.
         offered = layer.linked("open", "unlinked", "shared") if price else layer.linked("open")
-        candidates = frozenset(
-            name for name in offered if not layer.generators[name].threshold > layer.row.retention
-        )
+        candidates = _within_reach(layer, offered)
         if candidates or (offered and not given):
             open_layers[layer.row.layer] = OpenLayer(
                 given, candidates, price, partial(_cost, layer)
@@ -72,6 +79,11 @@ def _infer(tower: list[BookLayer], tolerance: float) -> dict[int, list[Names] | 
     to_place = frozenset[str]().union(*(layer.linked("open", "unlinked") for layer in tower))
     placed = frozenset[str]().union(*(layer.linked("given") for layer in tower))
     return infer_map(open_layers, to_place - placed, tolerance)
+
+
+def _within_reach(layer: BookLayer, names: Names) -> Names:
+    retention = layer.terms.retention
+    return frozenset(name for name in names if not layer.generators[name].starts_above(retention))
 
 
 def _mapping(
@@ -97,6 +109,8 @@ def _model(layer: BookLayer, names: Names, tolerance: float) -> dict[str, Any]:
         return {"replication": "warn", "reason": str(reason)}
     model = {"modelled_loss": loss * layer.to_books, "ultimate_claims": claims.expected_count}
     model |= _one_claim(claims, layer.to_books)
+    if layer.is_calibrated(names):
+        return model | _against_price(loss, _price(layer))
     if not (price := _price(layer)):
         return model | {
             "replication": "not_testable",
@@ -107,6 +121,14 @@ def _model(layer: BookLayer, names: Names, tolerance: float) -> dict[str, Any]:
         return model | {"replication": "pass", "replication_gap": gap}
     detail = f"its generators give {gap:+.2%} on the priced loss, beyond {tolerance:.2%}"
     return model | {"replication": "warn", "replication_gap": gap, "reason": detail}
+
+
+def _against_price(loss: float, price: float | None) -> dict[str, Any]:
+    """A calibrated generator is a second opinion: it need not rebuild the price."""
+    gap = loss / price - 1 if price else None
+    far = gap is not None and not 1 / _FAR_FROM_PRICE < 1 + gap < _FAR_FROM_PRICE
+    reason = f"its calibrated generators give {gap:+.0%} on the priced loss" if far else None
+    return {"replication": "calibrated", "replication_gap": gap, "reason": reason}
 
 
 def _one_claim(claims: LayerClaims, to_books: float) -> dict[str, float]:

@@ -1,124 +1,153 @@
-"""Reserve every layer whose generators rebuild its price, and say why where one cannot be."""
+"""A valuation as tables: each layer's reserve, its run-off, and what every method gives."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from treatyline.actuarial import NotComputable, typed_frame
-from treatyline.actuarial.treaty.book_layers import KEY_TYPES, BookLayer, layer_key
-from treatyline.actuarial.treaty.emergence import Cover, Pattern
-from treatyline.actuarial.treaty.ibnyr import LayerPosition
-from treatyline.actuarial.treaty.patterns import LinePatterns
+from treatyline.actuarial.treaty.book_layers import KEY_TYPES, layer_key
+from treatyline.actuarial.treaty.valuation import TreatyBook, Valuation
+from treatyline.actuarial.treaty.valued import Valued
 
 RESERVES = {
     **KEY_TYPES,
-    "reason": "str",
-    **dict.fromkeys(("earned_share", "reported_share", "late_claims"), "float64"),
+    **dict.fromkeys(("method", "status", "reason", "caveats"), "str"),
+    "reported_claims": "int32",
+    **dict.fromkeys(("earned_share", "reported_share", "late_claims", "ibner"), "float64"),
     **dict.fromkeys(("ibnyr", "ibnyr_sd", "ibnyr_var995", "ibnyr_tvar995"), "float64"),
     **dict.fromkeys(("ibnyr_least", "no_ibnyr_probability", "unexpired_loss"), "float64"),
+    **dict.fromkeys(("pool_loss_ratio", "premium_base"), "float64"),
 }
-RUN_OFF = {**KEY_TYPES, "years_ahead": "int32", "ibnyr": "float64"}
+ESTIMATES = KEY_TYPES | {"lob": "str", "method": "str", "selected": "bool"}
+ESTIMATES |= dict.fromkeys(("ibnyr", "unexpired_loss", "year_cost", "rate"), "float64")
+RUN_OFF = KEY_TYPES | {"years_ahead": "int32", "ibnyr": "float64"}
 _RUN_OFF_YEARS = 100
+_FALLS_BACK_ON = {
+    "bornhuetter_ferguson": "its IBNYR is the unreported share of its priced loss",
+    "premium_allocation": "its IBNYR is the unreported share of premium at the pool loss ratio",
+    "expected_loss": "its IBNYR is its expected cost less its known claims",
+    "none": "with no priced loss, and no premium at a known loss ratio, it has no IBNYR",
+}
 
 
-def reserve_layers(
-    layers: Sequence[BookLayer], models: pd.DataFrame, links: pd.DataFrame, patterns: LinePatterns
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return each layer's IBNYR with its distribution, and its expected run-off."""
-    solutions: dict[Any, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
-    for link in links.itertuples():
-        solutions[layer_key(link)][link.solution].append(link.generator_id)
-    model_of = {layer_key(model): model for model in models.itertuples()}
-    by_line, no_pattern = patterns.by_line(), patterns.lines.set_index("lob")["detail"]
+def reserve_table(book: TreatyBook, valuation: Valuation) -> pd.DataFrame:
+    return typed_frame((_reserve(one, book, valuation) for one in valuation.layers), RESERVES)
 
-    reserves, run_off = [], []
-    for layer in layers:
-        row, model = layer.row, model_of[layer_key(layer.row)]
-        cover, pattern = (
-            Cover(row.cover_months, row.basis == "risks_attaching"),
-            by_line.get(row.lob),
-        )
-        result: dict[str, Any] = {"earned_share": float(cover.earned_share(row.age_months))}
-        if pattern:
-            result["reported_share"] = _shares(pattern, cover, row.age_months)[0]
-        try:
-            if model.replication not in ("pass", "not_testable"):
-                raise NotComputable(model.reason)
-            if not pattern:
-                raise NotComputable(no_pattern[row.lob])
-            positions = [
-                LayerPosition(
-                    layer.claims(names),
-                    result["reported_share"],
-                    int(row.reported_claims),
-                    row.reported_losses,
-                )
-                for _, names in sorted(solutions[layer_key(row)].items())
+
+def estimate_table(valuation: Valuation) -> pd.DataFrame:
+    """`year_cost` is the ultimate and the unexpired loss, which earning the cover leaves level."""
+    rows = (
+        one.layer.key
+        | estimate._asdict()
+        | {
+            "lob": one.layer.row.lob,
+            "method": method,
+            "selected": method == one.method,
+            "year_cost": one.standing.incurred + one.ibner + sum(estimate),
+            "rate": one.layer.row.rate,
+        }
+        for one in valuation.layers
+        for method, estimate in one.estimates.items()
+    )
+    return typed_frame(rows, ESTIMATES)
+
+
+def run_off_table(valuation: Valuation) -> pd.DataFrame:
+    """Return the IBNYR that is expected today and at each anniversary, until none is left."""
+    rows = []
+    for one in (one for one in valuation.layers if one.pattern):
+        steps = []
+        while len(steps) < _RUN_OFF_YEARS and (step := one.shares(12 * len(steps)))[0] < 1:
+            steps.append(step)
+        if one.booked:
+            quick = replace(
+                one, positions={m: replace(p, coarse=True) for m, p in one.positions.items()}
+            )
+            rows += [
+                one.layer.key
+                | {
+                    "years_ahead": years,
+                    "ibnyr": (quick if years else one).between(one.method, *step),
+                }
+                for years, step in enumerate(steps)
             ]
-            means = [position.loss_up_to(result["earned_share"]).mean for position in positions]
-            prudent = positions[means.index(max(means))]
-            figures = _figures(prudent, result["earned_share"], layer.to_books)
-            curve = list(_run_off(prudent, pattern, cover, row.age_months))
-        except NotComputable as reason:
-            result["reason"] = str(reason)
-        else:
-            result |= figures | {"ibnyr_least": min(means) * layer.to_books}
-            result["reason"] = "; ".join(_caveats(row, model, cover, pattern, result)) or None
-            run_off += [
-                layer.key | {"years_ahead": years, "ibnyr": amount * layer.to_books}
-                for years, amount in enumerate(curve)
-            ]
-        reserves.append(layer.key | result)
-    return typed_frame(reserves, RESERVES), typed_frame(run_off, RUN_OFF)
+    return typed_frame(rows, RUN_OFF)
 
 
-def _shares(pattern: Pattern, cover: Cover, age_months: float) -> tuple[float, float]:
-    """Return the reported and earned shares. Nothing is reported before it has occurred."""
-    earned = float(cover.earned_share(age_months))
-    reported = pattern.reported_share(cover, age_months)
-    return (earned if reported > earned - 1e-9 else reported), earned
-
-
-def _figures(position: LayerPosition, earned: float, to_books: float) -> dict[str, float]:
-    loss = position.loss_up_to(earned)
-    var, tvar = loss.tail_measures()
-    amounts = {
-        "ibnyr": loss.mean,
-        "ibnyr_sd": loss.sd if math.isfinite(loss.sd) else math.nan,
-        "ibnyr_var995": var,
-        "ibnyr_tvar995": tvar,
-        "unexpired_loss": position.expected_between(earned, 1.0),
+def _reserve(one: Valued, book: TreatyBook, valuation: Valuation) -> dict[str, Any]:
+    row: dict[str, Any] = one.layer.key | {
+        "method": one.method,
+        "reported_claims": one.standing.reported_claims,
+        "earned_share": one.earned,
+        "reported_share": one.reported,
+        "ibner": one.ibner,
+        "pool_loss_ratio": one.pool_loss_ratio,
+        "premium_base": one.premium,
     }
-    return {name: amount * to_books for name, amount in amounts.items()} | {
+    caveats = list(_caveats(one, valuation))
+    # What another check has already said is in the reason, but is no new warning.
+    said = []
+    if one.booked:
+        row |= one.booked._asdict() | {"ibnyr_least": one.booked.ibnyr}
+    if one.method in one.positions:
+        try:
+            row |= _distribution(one)
+        except NotComputable as reason:
+            caveats.append(f"its IBNYR has no range: {reason}")
+        if math.isnan(row.get("ibnyr_sd", 0)):
+            caveats.append("the cover is unlimited and the tail too heavy for a standard deviation")
+        model = book.model_of[layer_key(one.layer.row)]
+        if pd.notna(model.reason):
+            (caveats if model.replication == "calibrated" else said).append(model.reason)
+        laws = (one.layer.generators[name].law for name in sorted(one.generators))
+        said += [law.caveat for law in laws if not isinstance(law, str) and law.caveat]
+    else:
+        fallback = f"{one.unmodelled}; {_FALLS_BACK_ON[one.method]}"
+        if one.method in ("none", "expected_loss"):
+            caveats.insert(0, fallback)
+        elif one.layer.is_xl:
+            said.append(fallback)
+        else:
+            row["reason"] = fallback
+    if one.pattern and valuation.patterns.about(one.layer).verdict == "warn":
+        said.append("its line's reporting pattern is in doubt")
+    status = "failed" if not one.booked else "warning" if caveats or said else "ok"
+    reason = "; ".join(filter(None, [row.get("reason"), *caveats, *said]))
+    return row | {"status": status, "reason": reason or None, "caveats": "; ".join(caveats) or None}
+
+
+def _distribution(one: Valued) -> dict[str, float]:
+    position, to_books = one.positions[one.method], one.layer.to_books
+    loss = position.loss_up_to(one.earned)
+    var, tvar = loss.tail_measures()
+    figures = {
+        "ibnyr_sd": loss.sd * to_books if math.isfinite(loss.sd) else math.nan,
+        "ibnyr_var995": var * to_books,
+        "ibnyr_tvar995": tvar * to_books,
         "late_claims": loss.counts.mean,
         "no_ibnyr_probability": loss.no_loss_probability,
     }
+    if one.least_ibnyr is not None and (highest := one.estimates["generators"].ibnyr):
+        figures["ibnyr_least"] = one.least_ibnyr * one.estimates[one.method].ibnyr / highest
+    return figures
 
 
-def _run_off(
-    position: LayerPosition, pattern: Pattern, cover: Cover, age: float
-) -> Iterator[float]:
-    """Yield the IBNYR that is expected today and at each anniversary, until it has run off."""
-    for years in range(_RUN_OFF_YEARS):
-        reported, earned = _shares(pattern, cover, age + 12 * years)
-        if reported >= 1:
-            return
-        yield position.expected_between(reported, earned)
-
-
-def _caveats(
-    row: Any, model: Any, cover: Cover, pattern: Pattern, result: dict[str, Any]
-) -> Iterator[str]:
-    if model.mapping_status == "ambiguous":
+def _caveats(one: Valued, valuation: Valuation) -> Iterator[str]:
+    layer, cover = one.layer, one.layer.cover
+    if one.least_ibnyr is not None:
         yield "several maps match the priced loss, and the one with the highest IBNYR is used"
-    if pattern.reported_share(cover, row.age_months) > result["earned_share"] + 1e-9:
-        yield "the line's pattern reports more than this cover has earned, which leaves no IBNYR"
-    if abs(cover.months - 12) > 0.5:
-        yield f"its generators and pattern are taken to suit its {cover.months:.0f} months of cover"
-    if row.erosion_unknown:
+    if one.pattern and one.booked:
+        if one.pattern.reported_share(cover, one.age) > one.earned + 1e-9:
+            yield "its pattern reports more than this cover has earned, which leaves no IBNYR"
+        if abs(cover.months - 12) > 0.5:
+            yield f"its line's pattern is taken to suit its {cover.months:.0f} months of cover"
+    if layer.is_xl and one.standing.erosion_unknown:
         yield "claims without a ground-up cost may have eroded its annual deductible unseen"
-    if math.isnan(result["ibnyr_sd"]):
-        yield "the cover is unlimited and the tail too heavy for a standard deviation"
+    if layer.is_xl and valuation.options.ibner and one.standing.open_claims:
+        if layer.row.lob not in valuation.development:
+            yield "too few claims have been revised to estimate IBNER, so case reserves stand"
+        elif one.standing.unvalued_claims or not one.open_losses:
+            yield "open claims without a usable ground-up cost get no IBNER"

@@ -66,6 +66,7 @@ _MODEL_CHECKS = {
     "generator_map": "No generators found",
     "layer_reserve": "Layer reserves",
     "reporting_pattern": "Reporting patterns",
+    "payment_pattern": "Payment patterns",
     "unused_generator": "Unused generators",
     "replaced_triangle": "Replaced triangles",
     "triangle": "Triangles",

@@ -1,0 +1,127 @@
+"""Each layer's reserve, what follows from it, and how the methods did at past quarter ends."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import dagster as dg
+import pandas as pd
+
+from treatyline.actuarial.calibration.book import History, calibrate
+from treatyline.actuarial.calibration.laws import generator_laws
+from treatyline.actuarial.treaty import accounts, experience, reserves
+from treatyline.actuarial.treaty.backtest import backtest, boni_mali
+from treatyline.actuarial.treaty.book_layers import recalibrated
+from treatyline.actuarial.treaty.bookings import Bookings
+from treatyline.actuarial.treaty.development import factor_table
+from treatyline.actuarial.treaty.patterns import LinePatterns, choose_patterns
+from treatyline.actuarial.treaty.ranges import range_table
+from treatyline.actuarial.treaty.valuation import (
+    ReservingOptions,
+    TreatyBook,
+    Valuation,
+    value_book,
+)
+from treatyline.assets.calibration import HISTORY, calibration_options
+from treatyline.assets.common import progress, result_spec, tally, write_result
+from treatyline.assets.treaties import BOOKINGS, LAYER_INPUTS, pattern_options, read_layers
+from treatyline.book.draft import Draft
+
+_MODELS = ("results.layer_models", "results.layer_links", "intermediate.int_pools")
+_BOOK = (*LAYER_INPUTS, *BOOKINGS, *_MODELS)
+_PATTERNS = ("results.pattern_lines", "results.pattern_points")
+_ESTIMATES = "results.layer_estimates"
+_RESERVING = {
+    "layer_reserves": "Each layer's IBNYR and IBNER by its selected method, with its exact range.",
+    "layer_estimates": "Each layer's IBNYR by every method that its data allow.",
+    "layer_run_off": "The IBNYR expected at each anniversary of the close.",
+    "layer_cash_flows": "When each layer's reserve is expected to be paid.",
+    "layer_accounts": "Reinstatement premiums, commissions and bonuses.",
+    "development_factors": "How open claims' estimates move, by line and age.",
+    "claim_counts": "Reported claims, tested against pricing's law for their number.",
+    "rare_losses": "Reported losses that pricing expects once in twenty years or less.",
+    "line_projections": "The frequency-severity method, by line.",
+    "joint_ranges": "The IBNR of each treaty, line and the book, simulated jointly.",
+}
+_BACKTEST = {
+    "past_forecasts": "What each method expected of each next quarter, and what came.",
+    "revaluations": "Each method's cost of a year, from one quarter end to the next.",
+}
+
+
+def _book(draft: Draft) -> TreatyBook:
+    layers = read_layers(draft)
+    return TreatyBook(layers, Bookings(layers, *draft.read(*BOOKINGS)), *draft.read(*_MODELS))
+
+
+def _options(draft: Draft) -> ReservingOptions:
+    settings, own = draft.settings, draft.settings.treaty_reserving
+    return ReservingOptions(
+        **own.model_dump(
+            include={"ibner", "credibility", "pricing_error", "fallback", "simulations"}
+        ),
+        min_claims=own.min_pattern_claims,
+        loss_ratio_cv=settings.pricing.loss_ratio_cv,
+        seed=settings.seed,
+    )
+
+
+@dg.multi_asset(
+    specs=[
+        result_spec(name, "reserving", text, *_BOOK, *_PATTERNS)
+        for name, text in _RESERVING.items()
+    ]
+)
+def treaty_reserving(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
+    progress.info("Reserving the layers")
+    book = _book(draft)
+    valuation = value_book(book, LinePatterns(*draft.read(*_PATTERNS)), _options(draft))
+    table = reserves.reserve_table(book, valuation)
+    totals = {"ibnyr": float(table["ibnyr"].sum()), "methods": tally(table["method"])}
+    yield write_result(draft, "layer_reserves", table, totals)
+    yield write_result(draft, "layer_estimates", reserves.estimate_table(valuation))
+    yield write_result(draft, "layer_run_off", reserves.run_off_table(valuation))
+    yield write_result(draft, "layer_cash_flows", accounts.cash_flow_table(valuation))
+    yield write_result(draft, "layer_accounts", accounts.account_table(valuation, book.bookings))
+    yield write_result(draft, "development_factors", factor_table(valuation.development))
+    yield write_result(draft, "claim_counts", experience.count_table(valuation))
+    yield write_result(draft, "rare_losses", experience.loss_table(valuation, book.bookings))
+    yield write_result(draft, "line_projections", experience.projection_table(valuation))
+    progress.info("Simulating their ranges")
+    yield write_result(draft, "joint_ranges", range_table(valuation))
+
+
+@dg.multi_asset(
+    specs=[
+        result_spec(name, "reserving", text, *dict.fromkeys((*_BOOK, *HISTORY, _ESTIMATES)))
+        for name, text in _BACKTEST.items()
+    ]
+)
+def treaty_backtest(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
+    progress.info("Back-testing the methods")
+    book, history = _book(draft), History(*draft.read(*HISTORY))
+    today, given = draft.read(_ESTIMATES, "intermediate.int_given_patterns")
+    steps = draft.settings.treaty_reserving.backtest_quarters
+    quarters = [draft.quarter.earlier(ago) for ago in range(steps + 1)]
+
+    def value_at(ago: int) -> Valuation:
+        patterns = choose_patterns(book.layers, book.bookings, given, pattern_options(draft), ago)
+        then = book
+        if any(layer.is_calibrated(layer.generators) for layer in book.layers):
+            fits = calibrate(
+                history,
+                quarters[ago].end,
+                patterns.calendar_share,
+                calibration_options(draft),
+                diagnostics=False,
+            )
+            laws = generator_laws(fits.models, fits.draws, history.quantiles)
+            then = replace(book, layers=recalibrated(book.layers, laws))
+        return value_book(then, patterns, _options(draft), ago)
+
+    tested = backtest(value_at, book.bookings, today, list(map(str, quarters)))
+    moves = [tested.revaluations]
+    if previous := draft.read_previous("marts.reserve_methods"):
+        quarter, published = previous
+        moves.append(boni_mali(published, today, "published", quarter, str(draft.quarter)))
+    yield write_result(draft, "past_forecasts", tested.forecasts)
+    yield write_result(draft, "revaluations", pd.concat(moves))

@@ -1,0 +1,1 @@
+{{ published(source('results', 'past_forecasts'), 'quarter, lob, treaty_id, method') }}

@@ -1,0 +1,1 @@
+{{ published(source('results', 'development_factors'), 'lob, age_months') }}

@@ -1,0 +1,1 @@
+{{ published(source('results', 'line_projections'), 'lob, uw_year') }}

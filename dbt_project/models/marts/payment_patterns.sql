@@ -1,0 +1,4 @@
+select lob, business, source, age_months, share
+from {{ source('results', 'pattern_points') }}
+where kind = 'payment'
+order by lob, business, age_months

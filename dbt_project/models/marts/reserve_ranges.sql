@@ -1,0 +1,1 @@
+{{ published(source('results', 'joint_ranges'), 'level, name') }}
