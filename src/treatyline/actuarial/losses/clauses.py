@@ -193,6 +193,8 @@ class Clauses:
             term("index_clause") != "excess",
             term("indexed_terms") != "retention",
         )
+        if not index and (term("index_clause") == "excess" or term("indexed_terms") == "retention"):
+            raise NotComputable("it has an index clause but no index_id")
         reinstatements = Reinstatements(
             float(term("reinstatements", math.inf)),
             _numbers(term("reinstatement_rates", "")),
