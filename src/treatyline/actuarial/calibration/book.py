@@ -26,7 +26,7 @@ from treatyline.actuarial.calibration.study import Past, Study, experience_of
 from treatyline.actuarial.calibration.tables import Row
 from treatyline.actuarial.calibration.tail import pooled_shapes
 from treatyline.actuarial.losses.generators import Generator
-from treatyline.actuarial.losses.indices import indices_by_name
+from treatyline.actuarial.losses.indices import Index, indices_by_name
 
 __all__ = ["Calibration", "History", "Options", "calibrate"]
 
@@ -83,7 +83,7 @@ def calibrate(
     output = _Output()
     rows = records(generators.sort_values(["generator_id", "uw_year"]))
     for name, own in groupby(rows, itemgetter("generator_id")):
-        models = given = [as_given(row, points) for row in own]
+        given = [as_given(row, points) for row in own]
         past = Past(
             losses.iloc[losses_of.get(name, [])],
             exposures.iloc[exposures_of.get(name, [])],
@@ -91,35 +91,47 @@ def calibrate(
         )
         if closed and not diagnostics:
             past = known_by(past, valuation, closed)
-        study, reason = None, None
-        if has_history := len(past.losses) or len(past.exposures):
-            try:
-                experience = experience_of(given, past, by_name, valuation, options)
-                study = Study(given, experience, Fitter(name, options, diagnostics))
-                study.counts  # noqa: B018 (a generator that gives every parameter is fitted too)
-                models = [model if model["status"] else study.calibrated(model) for model in given]
-            except NotComputable as error:
-                reason = str(error)
-        models = [
-            m if m["status"] else failed(m, reason or f"has no {_listed(m)}, and no loss history")
-            for m in models
-        ]
+        models, study, reason = _calibrated(given, past, by_name, valuation, options, diagnostics)
         if not diagnostics:
             output.add("models", name, (m for m, g in zip(models, given, strict=True) if blanks(g)))
             continue
         laws = {m["uw_year"]: generator_of(m, points) for m in models if m["status"] != "failed"}
         output.add("models", name, yearly_changes(models, laws, last_year))
-        for model in models[-_CURVE_YEARS:]:
-            output.add("curves", name, _curve(model, laws.get(model["uw_year"])))
-        if has_history:
-            summary = _summary(given, study, reason)
-            if study:
-                tested = [(m, laws[m["uw_year"]]) for m in models if m["uw_year"] in laws]
-                summary |= challenge(tested, study.experience)
-                summary |= tables.history_figures(study, valuation)
-                output.add_study(name, study, reason is None, valuation)
-            output.add("summaries", name, [summary])
+        usable = [(m, laws[m["uw_year"]]) for m in models if m["uw_year"] in laws]
+        for model, generator in usable[-_CURVE_YEARS:]:
+            output.add("curves", name, _curve(model, generator))
+        if study:
+            figures = tables.history_figures(study, valuation) | challenge(usable, study.experience)
+            output.add("summaries", name, [_summary(given, study, reason) | figures])
+            output.add_study(name, study, reason is None, valuation)
+        elif reason:
+            output.add("summaries", name, [_summary(given, study, reason)])
     return output.frames()
+
+
+def _calibrated(
+    given: list[Model],
+    past: Past,
+    indices: dict[str, Index],
+    valuation: date,
+    options: Options,
+    tested: bool,
+) -> tuple[list[Model], Study | None, str | None]:
+    """Return one generator's models, the study of its history, and why that gave no fit."""
+    study, reason = None, None
+    if len(past.losses) or len(past.exposures):
+        try:
+            experience = experience_of(given, past, indices, valuation, options)
+            study = Study(given, experience, Fitter(given[0]["generator_id"], options, tested))
+            return study.calibrated(), study, None
+        except NotComputable as error:
+            reason = str(error)
+    unfilled = "has no {}, and no loss history"
+    models = [
+        m if m["status"] else failed(m, reason or unfilled.format(", ".join(blanks(m))))
+        for m in given
+    ]
+    return models, study, reason
 
 
 def _with_blanks(generators: pd.DataFrame) -> pd.DataFrame:
@@ -129,10 +141,6 @@ def _with_blanks(generators: pd.DataFrame) -> pd.DataFrame:
     return generators[names.isin(names[no_law | generators["frequency_mean"].isna()])]
 
 
-def _listed(model: Model) -> str:
-    return ", ".join(blanks(model))
-
-
 def _summary(given: list[Model], study: Study | None, reason: str | None) -> Row:
     latest = given[-1]
     row = {
@@ -140,8 +148,8 @@ def _summary(given: list[Model], study: Study | None, reason: str | None) -> Row
         "money_year": latest["uw_year"],
         "calibrated_years": sum(model["status"] is None for model in given),
     }
-    if any("given" in (m["frequency_source"], m["severity_source"]) for m in given):
-        row |= {"challenge": "not_testable", "challenge_detail": reason and f"it {reason}"}
+    if not study and any("given" in (m["frequency_source"], m["severity_source"]) for m in given):
+        row |= {"challenge": "not_testable", "challenge_detail": f"it {reason}"}
     if reason or not study:
         return failed(row | {"generator_id": latest["generator_id"]}, reason or "")
     doubt = study.experience.volume(latest["uw_year"], latest["exposure"])[2]
@@ -151,10 +159,8 @@ def _summary(given: list[Model], study: Study | None, reason: str | None) -> Row
     return row | tables.fitted_figures(study)
 
 
-def _curve(model: Model, generator: Generator | None) -> list[Row]:
+def _curve(model: Model, generator: Generator) -> list[Row]:
     row = {"uw_year": model["uw_year"], "currency": model["currency"]}
-    if not generator:
-        return []
     chances = 1 / curves.RETURN_PERIODS
     largest = curves.occurrence_curve(generator, chances)
     try:

@@ -46,8 +46,8 @@ def challenge(laws: Laws, experience: Experience) -> dict[str, Any]:
         found["severity_p_value"] = anderson_darling_tail(float(distances(survivals)[2]))
         p_values.append(found["severity_p_value"])
         side = "larger" if survivals.mean() < 0.5 else "smaller"
-        how = f"do not fit it, and tend to be {side}" if p_values[-1] < _LEVEL else "fit it"
-        details.append(f"set against the given severity, its losses {how} ({_p(p_values[-1])})")
+        how = f"tend to be {side} than, and do not fit," if p_values[-1] < _LEVEL else "fit"
+        details.append(f"its losses {how} the given severity ({_p(p_values[-1])})")
     elif sized:
         details.append("it has too few large losses to test the given severity")
     verdict = "not_testable" if not p_values else "warn" if min(p_values) < _LEVEL else "pass"

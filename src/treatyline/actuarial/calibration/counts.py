@@ -14,6 +14,7 @@ from treatyline.actuarial.losses.frequency import Frequency
 # Chi-square's 10% point: a 5% test, since Poisson is on the edge of the negative binomials.
 _SIGNIFICANT = 2.71
 _YEARS_A_CELL = 3
+_IMPLAUSIBLE = 0.001
 
 
 def log_probabilities(counts: Floats, means: Floats | float, size: float | Floats) -> Floats:
@@ -98,6 +99,16 @@ class Counts:
         score = (times * self._information * surprises).sum()
         statistic = score**2 / (self._information * times**2).sum()
         return math.expm1(slope) if found else math.nan, float(special.chdtrc(1, statistic))
+
+    @property
+    def silent_years(self) -> np.ndarray:
+        """The first or last years without a loss, if the others make that run implausible."""
+        first, last = np.flatnonzero(self.counts)[[0, -1]]
+        rate = self.counts.sum() / self.exposures[first : last + 1].sum()
+        silent = np.zeros(len(self.years), bool)
+        for run in (slice(first), slice(last + 1, None)):
+            silent[run] = math.exp(-rate * self.exposures[run].sum()) < _IMPLAUSIBLE
+        return self.years[silent]
 
     @cached_property
     def chi_square(self) -> tuple[float, float]:

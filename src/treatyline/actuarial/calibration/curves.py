@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from treatyline.actuarial import Floats
+from treatyline.actuarial import Floats, NotComputable
 from treatyline.actuarial.losses.aggregate import MAX_POINTS, AggregateLoss
 from treatyline.actuarial.losses.composite import Above
 from treatyline.actuarial.losses.contracts import Layer
@@ -16,6 +16,7 @@ _POINTS = 2**11
 _POINTS_A_CLAIM = 64
 # A quantile in the lowest part of a grid is read again from a finer one.
 _RESOLVED = 1 / 8
+_LARGEST = 1e100
 
 
 def occurrence_curve(generator: Generator, chances: Floats) -> Floats:
@@ -36,6 +37,8 @@ def aggregate_curve(generator: Generator, chances: Floats) -> Floats:
     usual = generator.frequency.mean * float(whole.severity.layer_moment(0, largest.max()))
     window = 1.5 * (largest.max() + usual)
     while wanted.any():
+        if not 0 < window < _LARGEST:
+            raise NotComputable("its losses are too extreme to add up")
         # Capping each loss beyond the window moves no quantile within it, and bounds the mean.
         claims = LayerClaims([whole], Layer(0, 2 * window))
         amounts, below = _Total(claims, ClaimCounts(claims.frequencies), claims.layer).cdf(window)

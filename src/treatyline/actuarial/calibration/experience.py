@@ -18,6 +18,8 @@ from treatyline.actuarial.triangles.chain_ladder import ChainLadder
 _ROUNDING = 1 + 1e-12
 # Further than this from the history's, an exposure is probably in other units.
 _ODD_EXPOSURE = 3
+# Thresholds that were indexed and then rounded differ by less than this ratio.
+_NEAR = 1.1
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ class Experience:
         return pd.Index(self.years.year).get_indexer(self.first("year"))
 
     @cached_property
-    def year_floors(self) -> Floats:
+    def reporting_thresholds(self) -> Floats:
         """The as-if cost above which each year's history is complete."""
         nominal = self.total("nominal")
         default = min(nominal[nominal > 0].min(initial=math.inf), self.threshold)
@@ -66,7 +68,11 @@ class Experience:
         np.fmax.at(factors, self.places[self.events[1]], self.rows["factor"].to_numpy())
         usual = self.inflation.factor(self.years.year, self.money_year)
         factors = np.where(np.isnan(factors[:-1]), usual, factors[:-1])
-        floors = np.nan_to_num(self.years.reporting_threshold, nan=default) * factors
+        return np.nan_to_num(self.years.reporting_threshold, nan=default) * factors
+
+    @cached_property
+    def year_floors(self) -> Floats:
+        floors = self.reporting_thresholds
         return np.where(floors > self.threshold * _ROUNDING, floors, self.threshold)
 
     @cached_property
@@ -123,8 +129,12 @@ class Experience:
         return costs[costs > floor * _ROUNDING]
 
     def attritional_ultimates(self, valuation: date) -> Floats:
-        """Develop each year's attritional cost: by Chain Ladder if every row has a booking date,
-        or else by the year's completeness. NaN is a year that cannot be developed."""
+        """Return each year's developed attritional cost: NaN if the history cannot tell it."""
+        held = self.reporting_thresholds * _NEAR < self.threshold
+        return np.where(held, self._developed(valuation), np.nan) if held.any() else held * np.nan
+
+    def _developed(self, valuation: date) -> Floats:
+        """By Chain Ladder if every row has a booking date, or else by the year's completeness."""
         small = (self.classes == "attritional")[self.events[1]]
         booked, years = self.rows["booking_date"][small], self.years.year
         if not small.any():
@@ -154,6 +164,6 @@ class Experience:
         ):
             if (index := inflation.index) and (late or self.money_year > index.last_year):
                 caveats.append(f"index {index.name} is extrapolated after {index.last_year}")
-        if self.year_floors.min(initial=math.inf) > 1.1 * self.threshold:
+        if self.year_floors.min(initial=math.inf) > _NEAR * self.threshold:
             caveats.append("no year is complete down to its threshold, so the fit extrapolates")
         return list(dict.fromkeys(caveats))

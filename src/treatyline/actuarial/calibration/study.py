@@ -22,6 +22,7 @@ from treatyline.actuarial.calibration.laws import Model
 from treatyline.actuarial.calibration.models import failed, law_columns
 from treatyline.actuarial.calibration.sample import Law
 from treatyline.actuarial.calibration.years import history_years
+from treatyline.actuarial.losses.frequency import Frequency
 from treatyline.actuarial.losses.indices import Index
 from treatyline.actuarial.losses.severity import Gpd
 
@@ -154,14 +155,23 @@ class Study:
 
     @cached_property
     def frequency_caveats(self) -> list[str]:
+        if len(silent := self.counts.silent_years):
+            listed = ", ".join(map(str, silent))
+            return [
+                f"it has exposure but no large loss in {listed}, which the history may not cover"
+            ]
         growth, p_value = self.counts.trend if self.fitter.tested else (0, 1)
         if not p_value < _TREND_LEVEL:
             return []
         pace = "" if math.isnan(growth) else f" of {growth:+.0%} a year"
         return [f"its losses per exposure show a trend{pace}, which is not projected"]
 
-    def calibrated(self, model: Model) -> Model:
-        """Fill in one year's blanks."""
+    def calibrated(self) -> list[Model]:
+        """Fill in every year's blanks. It raises `NotComputable` if there is no fit."""
+        latest = self.counts.chosen
+        return [model if model["status"] else self._filled(model, latest) for model in self.models]
+
+    def _filled(self, model: Model, latest: Frequency) -> Model:
         experience, name = self.experience, self.choice[0].name
         factor = float(experience.inflation.factor(experience.money_year, model["uw_year"]))
         law = self.law.scaled(factor)
@@ -176,7 +186,7 @@ class Study:
             caveats += self.severity_caveats
         if model["frequency_source"] == "calibrated":
             volume, exposure, doubt = experience.volume(model["uw_year"], model["exposure"])
-            count = self.counts.chosen.thinned(reach * volume / self.latest_volume)
+            count = latest.thinned(reach * volume / self.latest_volume)
             model |= {
                 "exposure": exposure,
                 "frequency_mean": count.mean,
