@@ -111,7 +111,7 @@ def fit(
     fitted = fit_losses(files.losses, files.exposures, files.index, wanted, options)
     for note in files.notes + ([] if hill else fitted.notes + fit_text.caveats(fitted)):
         print(note, file=sys.stderr)
-    if plots and fitted.calibration.samples:
+    if plots and fitted.calibration.fits["selected"].any():
         from treatyline.reports.fit_plots import write_plots
 
         write_plots(fitted, plots)

@@ -154,3 +154,9 @@ def test_parameters_broadcast(law):
         [float(one.inverse_survival(0.1)) for one in each]
     )
     assert len(set(many.survival(240))) == 3
+
+
+@pytest.mark.parametrize("law", [Lognormal(100, 50, 6), Weibull(100, 50, 0.08)])
+def test_a_layer_keeps_its_digits_under_a_vast_mean(law):
+    expected, _ = integrate.quad(lambda y: 2 * y * law.survival(150 + y), 0, 100)
+    assert law.layer_moment(150, 100, 2) == pytest.approx(expected, rel=1e-8)

@@ -29,9 +29,9 @@ def write_plots(fitted: FileFit, path: Path) -> None:
         figure = chart.axes.get_figure(root=True)
         assert figure
         figure.clear()
-        figure.set_size_inches(14, 8 * max(len(names), 1))
+        figure.set_size_inches(14, 8 * len(names))
         for name, part in zip(
-            names, figure.subfigures(len(names) or 1, squeeze=False).flat, strict=False
+            names, figure.subfigures(len(names), squeeze=False).flat, strict=True
         ):
             part.suptitle(f"{name}: losses above {samples[name][0].threshold:,.10g}")
             _draw(part.subplots(2, 3).ravel(), fitted, name)

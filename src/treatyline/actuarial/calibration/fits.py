@@ -103,7 +103,8 @@ class Fitter:
             return replace(fit, reason="it does not converge: the estimate runs to a boundary")
         law = _single(found)
         distances, height = distances_from(law, sample)[:, 0], sample.log_likelihood(law)
-        if not np.isfinite([*distances, law.inverse_survival(1e-6)]).all():
+        spread = law.layer_moment(law.threshold, sample.losses.max(), 2)
+        if not np.isfinite([*distances, law.inverse_survival(1e-6), np.log(spread)]).all():
             return replace(fit, reason="its losses overflow, or end below a reporting threshold")
         fit = replace(fit, law=law, distances=tuple(distances))
         if math.isfinite(height):

@@ -79,7 +79,10 @@ def fit_losses(
     A year is taken as fully reported, unless the exposures give its `reported_share`.
     """
     dated = bool(losses["year"].notna().all())
-    losses = losses if dated else losses.assign(year=wanted.to_year or _ANY_YEAR)
+    if not dated:
+        losses = losses.assign(year=wanted.to_year or _ANY_YEAR, booking_date=pd.NaT)
+        one_year = losses[["generator_id", "year"]].drop_duplicates().assign(exposure=1.0)
+        exposures = one_year.reindex(columns=exposures.columns)
     last_year = int(max([*losses["year"].unique(), *exposures["year"].unique()]))
     booked = losses["booking_date"].dropna()
     valuation = date(max(last_year, booked.max().year if len(booked) else 0), 12, 31)
@@ -121,7 +124,7 @@ def _whole(
 
 def _proposal(sample: Sample, fitter: Fitter) -> tuple[float, str]:
     if not (found := tail.propose(tail.scan(sample, fitter))):
-        return sample.threshold, "the smallest loss, since no other can be tested"
+        return sample.threshold, "the lowest possible, since none can be tested"
     if found.accepted:
         why = "the lowest above which a generalised Pareto law passes its test"
     else:

@@ -175,31 +175,31 @@ class Pareto(Severity):
 
 
 class _FiniteMoments(_Excess):
-    """A law whose excess Z has every moment, so a layer is a difference of two tails."""
+    """A law whose excess Z has every moment, so a layer takes a slice of each."""
 
     @abstractmethod
-    def _tail_moment(self, excess: Floats, order: int) -> Floats:
-        """Return E[Z ** order; Z > excess]."""
+    def _moment(self, order: int) -> float:
+        """Return E Z ** order."""
+
+    @abstractmethod
+    def _share(self, excess: Floats, order: int, above: bool) -> Floats:
+        """Return the share of that moment which comes from above, or below, this excess."""
 
     def survival(self, loss: ArrayLike) -> Floats:
-        return self._tail_moment(np.asarray(loss, float) - self.threshold, 0)
+        return self._share(np.asarray(loss, float) - self.threshold, 0, above=True)
 
     def _closed_form(self, retention: float, limit: Floats, order: int) -> Floats:
         bottom = np.asarray(retention - self.threshold, float)
-        bounded = np.isfinite(limit)
-        width = np.where(bounded, limit, 0.0)
-        above = self._stop_loss(bottom + width, 1)
-        if order == 2:
-            above = self._stop_loss(bottom + width, 2) + 2 * width * above
-        return self._stop_loss(bottom, order) - np.where(bounded, above, 0.0)
-
-    def _stop_loss(self, point: Floats, order: int) -> Floats:
-        """Return E (Z - point)+ ** order, by the binomial expansion."""
-        terms = (
-            math.comb(order, k) * (-point) ** (order - k) * self._tail_moment(point, k)
-            for k in range(order + 1)
-        )
-        return np.asarray(sum(terms))
+        through = self._share(bottom + limit, 0, above=True)
+        moment = np.where(np.isinf(limit), 0.0, limit) ** order * through
+        for k in range(order + 1) if bottom else [order]:
+            # Taken from the smaller side, a slice keeps its digits however large the whole is.
+            above = bool(self._share(bottom, k, above=True) < 0.5)
+            part = abs(self._share(bottom + limit, k, above) - self._share(bottom, k, above))
+            moment = (
+                moment + math.comb(order, k) * (-bottom) ** (order - k) * self._moment(k) * part
+            )
+        return moment
 
 
 class Lognormal(_FiniteMoments):
@@ -213,10 +213,12 @@ class Lognormal(_FiniteMoments):
         score = (logs - np.log(self.scale)) / self.shape
         return -(score**2) / 2 - logs - np.log(self.shape * math.sqrt(2 * math.pi))
 
-    def _tail_moment(self, excess: Floats, order: int) -> Floats:
-        score = _log(excess / self.scale) / self.shape
-        whole = self.scale**order * np.exp((order * self.shape) ** 2 / 2)
-        return whole * special.ndtr(order * self.shape - score)
+    def _moment(self, order: int) -> float:
+        return np.exp(order * np.log(self.scale) + (order * self.shape) ** 2 / 2)
+
+    def _share(self, excess: Floats, order: int, above: bool) -> Floats:
+        score = _log(excess / self.scale) / self.shape - order * self.shape
+        return special.ndtr(-score if above else score)
 
 
 class Weibull(_FiniteMoments):
@@ -229,12 +231,14 @@ class Weibull(_FiniteMoments):
         logs = np.log((loss - self.threshold) / self.scale)
         return np.log(self.shape / self.scale) + (self.shape - 1) * logs - np.exp(self.shape * logs)
 
-    def _tail_moment(self, excess: Floats, order: int) -> Floats:
+    def _moment(self, order: int) -> float:
+        return self.scale**order * special.gamma(1 + order / self.shape)
+
+    def _share(self, excess: Floats, order: int, above: bool) -> Floats:
         hazard = (excess / self.scale) ** self.shape
         if order == 0:
-            return np.exp(-hazard)
-        size = 1 + order / self.shape
-        return self.scale**order * special.gamma(size) * special.gammaincc(size, hazard)
+            return np.exp(-hazard) if above else -np.expm1(-hazard)
+        return (special.gammaincc if above else special.gammainc)(1 + order / self.shape, hazard)
 
 
 Parametric = Gpd | Lognormal | Weibull | Pareto
