@@ -41,7 +41,7 @@ class TreatyReserving(Section):
     pricing_error: float | None = Field(default=None, ge=0, le=2)
     fallback: Literal["bornhuetter_ferguson", "premium_allocation"] = "bornhuetter_ferguson"
     simulations: int = Field(default=20_000, ge=1_000, le=limits.SIMULATIONS)
-    backtest_quarters: int = Field(default=8, ge=0, le=80)
+    backtest_quarters: int = Field(default=4, ge=0, le=80)
     replication_tolerance: float = Field(default=0.01, gt=0, lt=1)
     min_pattern_claims: int = Field(default=30, ge=1)
 

@@ -19,7 +19,7 @@ MAX_POINTS = 2**20
 # Spreading a claim over a grid adds step² / 6 to its variance: 4e-6 of the mean claim squared.
 _STEPS_PER_CLAIM = 200
 _FEWEST_STEPS_PER_CLAIM = 20
-_COARSENING = 8
+_COARSENING, _COARSE_SLACK = 8, 0.01
 # Mass that wraps round the FFT is damped by exp(-_TILT), so the grid need not hold the tail.
 _TILT = 22.0
 
@@ -43,7 +43,7 @@ class AggregateLoss:
 
     Attributes:
         developing: Known claims of uncertain cost, which share the same annual terms.
-        coarse: Use a grid that is quicker, and gives a mean to about 1 part in 10,000.
+        coarse: Use a grid that is quicker, and gives a mean to about 1 part in 1,000.
     """
 
     claims: LayerClaims
@@ -158,8 +158,7 @@ class AggregateLoss:
         mean, variance = self._moments_before_terms
         if mean <= 0:
             return 0.0, 0.0
-        # An annual limit this far out changes nothing, and would only coarsen the grid.
-        if self._exhaustion < mean + 100 * math.sqrt(variance) + 20 * self._cap < math.inf:
+        if self._may_be_exhausted(mean, variance):
             grid = self._grid(self._exhaustion, _MOMENT_POINTS)
             paid = self.terms.per_year(grid.amounts)
             mean = grid.expect(paid)
@@ -173,6 +172,19 @@ class AggregateLoss:
         gap = mean - self.terms.aad
         mean = max(gap + grid.expect(unused), 0.0)
         return mean, max(variance + gap**2 - grid.expect(unused**2) - mean**2, 0.0)
+
+    def _may_be_exhausted(self, mean: float, variance: float) -> bool:
+        """An annual limit far enough out changes nothing, and would only coarsen the grid."""
+        room = self._exhaustion - mean
+        if not room < 100 * math.sqrt(variance) + 20 * self._cap < math.inf:
+            return False
+        if not self.coarse or room <= 0 or variance <= 0:
+            return True
+        # Bennett's inequality, with claims doubled to allow for a count that is not Poisson.
+        claim = 2 * self._cap
+        ratio = claim * room / variance
+        exponent = variance / claim**2 * ((1 + ratio) * math.log1p(ratio) - ratio)
+        return claim * math.exp(-exponent) > _COARSE_SLACK * mean
 
     def _grid(self, window: float, points: int, refine: bool = True) -> _Grid:
         """Compound the claims on a grid that reaches just past `window`."""
@@ -196,18 +208,24 @@ class AggregateLoss:
 
         def spread(claims: LayerClaims | OpenClaims) -> tuple[Complexes, Floats]:
             """Return each claim's spectrum on the grid, and what that adds to its variance."""
+            if known := claims.on_grids.get(grid := (step, size, self._cap)):
+                return known
             # Differences of the limited mean give the one grid law that keeps every such mean.
             survival = np.diff(claims.moment_curves(np.minimum(claim_amounts, self._cap))) / step
             masses = -np.diff(survival, prepend=1.0, append=0.0)
             exact = claims.moments(min(float(claim_amounts[-1]), self._cap), 2)
             added = (masses * claim_amounts**2).sum(axis=1) - exact
-            return fft.rfft(masses * damping[: len(claim_amounts)], length), added
+            known = fft.rfft(masses * damping[: len(claim_amounts)], length), added
+            if self.coarse:
+                # A fine grid is too large to keep for every layer.
+                claims.on_grids = {grid: known}
+            return known
 
         spectrum, added_variance = np.ones(length // 2 + 1, complex), 0.0
         if self._has_late_claims:
             spectra, added = spread(self.claims)
             spectrum = self.counts.pgf(spectra)
-            added_variance = self.counts.moments(added, added)[0]
+            added_variance = float((self.counts.means * added).sum())
         if self.developing:
             spectra, added = spread(self.developing)
             spectrum, added_variance = spectrum * spectra.prod(axis=0), added_variance + added.sum()

@@ -1,7 +1,7 @@
 """Claim counts: Poisson and negative binomial, before and after some claims are known."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -50,16 +50,27 @@ class ClaimCounts:
 
     @property
     def mean(self) -> float:
-        ones = np.ones(len(self.frequencies))
-        return self.moments(ones, ones)[0]
+        return float(self.means.sum())
+
+    @cached_property
+    def means(self) -> Floats:
+        means = self._means * self.share
+        means[self._learning] = (self._sizes + self._splits[0]) * self._rates
+        return means
 
     @property
     def by_generator(self) -> list[Frequency]:
         """Each generator's count alone, taking its part of the reported claims at its mean."""
-        means, sizes = self._means * self.share, np.full(len(self.frequencies), math.inf)
+        sizes = np.full(len(self.frequencies), math.inf)
         sizes[self._learning] = self._sizes + self._splits[0]
-        means[self._learning] = sizes[self._learning] * self._rates
-        return [Frequency(*pair) for pair in zip(means.tolist(), sizes.tolist(), strict=True)]
+        return [Frequency(*pair) for pair in zip(self.means.tolist(), sizes.tolist(), strict=True)]
+
+    def for_share(self, share: float) -> "ClaimCounts":
+        """Return the law of another share, which keeps all that the reported claims have taught."""
+        counts = replace(self, share=share)
+        learnt = ("_splits", "_means", "_learning", "_sizes", "_poisson_mean", "_odds")
+        vars(counts).update({name: getattr(self, name) for name in learnt})
+        return counts
 
     def moments(self, first: Floats, second: Floats) -> tuple[float, float]:
         """Return the mean and variance of the total, from each generator's claim moments."""

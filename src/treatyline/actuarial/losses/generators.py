@@ -1,15 +1,17 @@
 """Pricing's generators, and the claims they send to a layer."""
 
 import math
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from treatyline.actuarial import Floats, NotComputable
 from treatyline.actuarial.losses.contracts import Layer
 from treatyline.actuarial.losses.frequency import Frequency
-from treatyline.actuarial.losses.severity import Severity
+from treatyline.actuarial.losses.severity import Lognormal, Severity
 
 # Below this chance of reaching a layer, the conditional claim is rounding noise.
 _NEGLIGIBLE_REACH = 1e-15
@@ -24,7 +26,29 @@ class Generator:
     severity: Severity
 
 
-class LayerClaims:
+class _Claims(ABC):
+    """Kinds of claim on one layer.
+
+    Attributes:
+        on_grids: What the aggregate law has worked out for a grid, kept for its next use.
+    """
+
+    def __init__(self) -> None:
+        self._known_moments: dict[tuple[float, int], Floats] = {}
+        self.on_grids: dict[Hashable, Any] = {}
+
+    def moments(self, cap: float, order: int = 1) -> Floats:
+        """Return, per kind, a moment of one claim's excess over the retention up to `cap`."""
+        if (cap, order) not in self._known_moments:
+            self._known_moments[cap, order] = self.moment_curves(np.asarray(cap), order)
+        return self._known_moments[cap, order]
+
+    @abstractmethod
+    def moment_curves(self, caps: Floats, order: int = 1) -> Floats:
+        """Return those moments for many caps, kinds by caps."""
+
+
+class LayerClaims(_Claims):
     """The claims that pierce a layer's retention, generator by generator."""
 
     def __init__(self, generators: Sequence[Generator], layer: Layer) -> None:
@@ -34,6 +58,7 @@ class LayerClaims:
                     f"the retention is below the threshold of generator {generator.name}, "
                     "so the smaller losses are not modelled"
                 )
+        super().__init__()
         self.layer = layer
         reaches = [(g, float(g.severity.survival(layer.retention))) for g in generators]
         self._active = [
@@ -41,17 +66,9 @@ class LayerClaims:
         ]
         self.frequencies = tuple(g.frequency.thinned(reach) for g, reach in self._active)
         self.reaches = {g.name: reach for g, reach in self._active}
-        self._known_moments: dict[tuple[float, int], Floats] = {}
         self.expected_count = math.fsum(count.mean for count in self.frequencies)
 
-    def moments(self, cap: float, order: int = 1) -> Floats:
-        """Return, per generator, a moment of one claim's excess over the retention up to `cap`."""
-        if (cap, order) not in self._known_moments:
-            self._known_moments[cap, order] = self.moment_curves(np.asarray(cap), order)
-        return self._known_moments[cap, order]
-
     def moment_curves(self, caps: Floats, order: int = 1) -> Floats:
-        """Return those moments for many caps, generators by caps."""
         retention = self.layer.retention
         return np.array(
             [g.severity.layer_moment(retention, caps, order) / reach for g, reach in self._active]
@@ -79,24 +96,27 @@ class LayerClaims:
         return np.array([np.interp(*row) for row in zip(levels, below, fine, strict=True)])
 
 
-class OpenClaims:
+class _FinalCosts(Lognormal):
+    def layer_moments(self, retention: float, limits: Floats, order: int) -> Floats:
+        """The closed form alone takes many laws at once. Its cancelling is too small to count."""
+        return np.maximum(self._closed_form(retention, limits, order), 0)
+
+
+class OpenClaims(_Claims):
     """Known claims, each with a law for its final cost, which may be below the retention."""
 
-    def __init__(self, costs: Sequence[Severity], retention: float) -> None:
-        reaches = [(cost, float(cost.survival(retention))) for cost in costs]
-        self._costs = [cost for cost, reach in reaches if reach > _NEGLIGIBLE_REACH]
-        self._retention = retention
-        self._known_moments: dict[tuple[float, int], Floats] = {}
-        self.all_miss = math.prod(1 - reach for _, reach in reaches)
+    def __init__(self, costs: Sequence[Lognormal], retention: float) -> None:
+        super().__init__()
+        scales, shapes = np.array([(cost.scale, cost.shape) for cost in costs]).reshape(-1, 2).T
+        reaches = Lognormal(0.0, scales, shapes).survival(retention)
+        near = reaches > _NEGLIGIBLE_REACH
+        self._costs = _FinalCosts(0.0, scales[near, None], shapes[near, None])
+        self._retention, self._count = retention, int(near.sum())
+        self.all_miss = float((1 - reaches).prod())
 
     def __len__(self) -> int:
-        return len(self._costs)
-
-    def moments(self, cap: float, order: int = 1) -> Floats:
-        """Return, per claim, a moment of its excess over the retention up to `cap`."""
-        if (cap, order) not in self._known_moments:
-            self._known_moments[cap, order] = self.moment_curves(np.asarray(cap), order)
-        return self._known_moments[cap, order]
+        return self._count
 
     def moment_curves(self, caps: Floats, order: int = 1) -> Floats:
-        return np.array([cost.layer_moment(self._retention, caps, order) for cost in self._costs])
+        curves = self._costs.layer_moments(self._retention, caps, order)
+        return curves.reshape(self._count, *caps.shape)

@@ -78,7 +78,7 @@ class BookLayer:
         """In the reporting currency. A price of 0 is no price."""
         return float(self.row.priced_loss * self.row.rate) if self.row.priced_loss > 0 else None
 
-    @property
+    @cached_property
     def cover(self) -> Cover:
         return Cover(self.row.cover_months, self.row.basis == "risks_attaching")
 

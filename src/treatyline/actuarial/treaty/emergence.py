@@ -1,7 +1,7 @@
 """How much of a treaty year's claims have occurred, and been reported, by each age."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -44,12 +44,12 @@ class Cover:
         return self.months + POLICY_MONTHS * self.risks_attaching
 
 
-class Pattern(Protocol):
+class Pattern(Hashable, Protocol):
     def reported_share(self, cover: Cover, age_months: float) -> float:
         """Return the share of the ultimate count that is expected to be known at this age."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class GivenPattern:
     """Cumulative shares at increasing ages from inception, ending at 1."""
 
@@ -79,7 +79,7 @@ class GivenPattern:
         return share(age_months, log_mean)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FittedPattern:
     """`delay[j]` is the chance of a report within j calendar quarters after that of the loss."""
 

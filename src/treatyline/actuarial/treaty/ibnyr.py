@@ -44,12 +44,7 @@ class LayerPosition:
         return max(self.reported_losses - self.developing_losses, 0.0)
 
     def counts_up_to(self, share: float) -> ClaimCounts:
-        return ClaimCounts(
-            self.frequencies,
-            share=max(share - self.reported_share, 0.0),
-            reported=self.reported_claims,
-            reported_share=self.reported_share,
-        )
+        return self._counts.for_share(max(share - self.reported_share, 0.0))
 
     def loss_up_to(self, share: float) -> AggregateLoss:
         """Return the cost of the claims still to come, once this share of the count is known.
@@ -81,15 +76,27 @@ class LayerPosition:
 
     def _mean(self, share: float) -> float:
         share = max(share, self.reported_share)
+        if share == self.reported_share and not (self._is_tied and self.developing):
+            return 0.0
+        if not self._is_tied:
+            return (share - self.reported_share) * self._per_share
         if share not in self._means:
-            self._means[share] = (self.outlook if self._is_tied else self.loss_up_to)(share).mean
+            self._means[share] = self.outlook(share).mean
         return self._means[share]
+
+    @cached_property
+    def _per_share(self) -> float:
+        return AggregateLoss(self.claims, self._counts, self._after_closed).mean
+
+    @cached_property
+    def _counts(self) -> ClaimCounts:
+        return ClaimCounts(self.frequencies, 1.0, self.reported_claims, self.reported_share)
 
     @cached_property
     def _after_closed(self) -> Layer:
         return self.claims.layer.eroded(self.closed_losses)
 
-    @property
+    @cached_property
     def _is_tied(self) -> bool:
         """Whether annual terms are left, through which open and late claims affect each other."""
         return self._after_closed.aad > 0 or math.isfinite(self._after_closed.aal)

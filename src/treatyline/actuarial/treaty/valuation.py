@@ -95,7 +95,11 @@ def value_book(
 
 def _placed(layer: BookLayer, standing: Standing, patterns: LinePatterns, ago: int) -> Valued:
     age, pattern = max(layer.row.age_months - 3 * ago, 0.0), patterns.of(layer)
-    reported = shares(pattern, layer, age)[0] if pattern else None
+    reported, earned = (
+        shares(pattern, layer.cover, age)
+        if pattern
+        else (None, float(layer.cover.earned_share(age)))
+    )
     position = LayerPosition(
         layer.claims(()),
         reported or 0.0,
@@ -103,7 +107,6 @@ def _placed(layer: BookLayer, standing: Standing, patterns: LinePatterns, ago: i
         standing.reported_losses,
         coarse=ago > 0,
     )
-    earned = float(layer.cover.earned_share(age))
     return Valued(layer, standing, age, earned, pattern, reported, position)
 
 

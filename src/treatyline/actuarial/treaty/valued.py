@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from treatyline.actuarial.losses.severity import Lognormal
 from treatyline.actuarial.treaty.book_layers import BookLayer
 from treatyline.actuarial.treaty.bookings import Standing
 from treatyline.actuarial.treaty.credibility import Credibility
-from treatyline.actuarial.treaty.emergence import Pattern
+from treatyline.actuarial.treaty.emergence import Cover, Pattern
 from treatyline.actuarial.treaty.ibnyr import LayerPosition
 
 
@@ -70,7 +71,7 @@ class Valued:
         booked = self.standing.premium
         return float(estimate if self.earned < 1 and estimate > booked else booked)
 
-    @property
+    @cached_property
     def cover_left(self) -> float:
         """The most that the layer can still pay beyond its known claims."""
         layer, terms = self.layer, self.layer.terms
@@ -100,10 +101,12 @@ class Valued:
     def shares(self, months_later: float) -> tuple[float, float]:
         """Return the reported and earned shares to be expected then."""
         assert self.pattern
-        return shares(self.pattern, self.layer, self.age + months_later)
+        return shares(self.pattern, self.layer.cover, self.age + months_later)
 
     def between(self, method: str, lower_share: float, upper_share: float) -> float:
         """Return what a method expects of the claims between two shares of the ultimate."""
+        if upper_share <= lower_share:
+            return 0.0
         if position := self.positions.get(method):
             return position.expected_between(lower_share, upper_share) * self.layer.to_books
         known, year, left = self.reported or 0.0, self.scales[method], self.cover_left
@@ -111,8 +114,9 @@ class Valued:
         return max(upper - lower, 0.0)
 
 
-def shares(pattern: Pattern, layer: BookLayer, age_months: float) -> tuple[float, float]:
+@lru_cache(maxsize=10_000)
+def shares(pattern: Pattern, cover: Cover, age_months: float) -> tuple[float, float]:
     """Return the reported and earned shares. Nothing is reported before it has occurred."""
-    earned = float(layer.cover.earned_share(age_months))
-    reported = pattern.reported_share(layer.cover, age_months)
+    earned = float(cover.earned_share(age_months))
+    reported = pattern.reported_share(cover, age_months)
     return (earned if reported > earned - 1e-9 else reported), earned
