@@ -1,1 +1,43 @@
-"""What each layer of the latest years should cost."""
+"""The latest years' layers, priced again from the book's own data."""
+
+from collections.abc import Iterator
+from functools import cache
+
+import dagster as dg
+
+from treatyline.actuarial.calibration.inputs import History
+from treatyline.actuarial.pricing.book import Histories, price_book
+from treatyline.actuarial.pricing.quotes import Basis
+from treatyline.actuarial.treaty.patterns import LinePatterns
+from treatyline.assets.calibration import HISTORY, calibration_options
+from treatyline.assets.common import progress, result_spec, tally, write_result
+from treatyline.assets.treaties import LAYER_INPUTS, read_layers
+from treatyline.book.draft import Draft
+
+_PATTERNS = ("results.pattern_lines", "results.pattern_points")
+_OWN = ("results.layer_links", "intermediate.int_risk_profiles")
+_INPUTS = sorted({*LAYER_INPUTS, *HISTORY, *_PATTERNS, *_OWN})
+
+
+@dg.multi_asset(
+    specs=[
+        result_spec("layer_quotes", "pricing", "Each layer's price by each method.", *_INPUTS),
+        result_spec("layer_burns", "pricing", "What each layer costs in each past year.", *_INPUTS),
+    ]
+)
+def pricing(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
+    settings, layers = draft.settings.pricing, read_layers(draft)
+    years = sorted({layer.row.uw_year for layer in layers})[-settings.priced_years :]
+    layers = [layer for layer in layers if layer.row.uw_year in years]
+    progress.info("Pricing %s layers", f"{len(layers):,}")
+    histories = Histories(
+        History(*draft.read(*HISTORY)),
+        draft.quarter.end,
+        cache(LinePatterns(*draft.read(*_PATTERNS)).calendar_share),
+        calibration_options(draft),
+    )
+    links, profiles = draft.read(*_OWN)
+    basis = Basis(**settings.model_dump(exclude={"priced_years"}))
+    quotes, burns = price_book(layers, links, histories, profiles, basis)
+    yield write_result(draft, "layer_quotes", quotes, {"statuses": tally(quotes["status"])})
+    yield write_result(draft, "layer_burns", burns)

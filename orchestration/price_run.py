@@ -22,7 +22,14 @@ from treatyline.actuarial.pricing.estimates import Estimate
 from treatyline.actuarial.pricing.exposure import exposure_rated
 from treatyline.actuarial.pricing.fitted import Fitted, fit_file
 from treatyline.actuarial.pricing.modelled import modelled
-from treatyline.actuarial.pricing.quotes import EXTRA_AMOUNTS, QUOTES, Basis, attempt, quote
+from treatyline.actuarial.pricing.quotes import (
+    EXTRA_AMOUNTS,
+    QUOTES,
+    Basis,
+    attempt,
+    quote,
+    unpriced,
+)
 from treatyline.actuarial.pricing.simulation import simulated
 from treatyline.book.lone_file import source_from_options
 from treatyline.book.loss_file import read_loss_files
@@ -117,7 +124,7 @@ def _prices(row: Any, evidence: Evidence, basis: Basis, given: Options) -> list[
     try:
         cover = Cover.of(row)
     except NotComputable as reason:
-        return [{"method": "none", "selected": False, "status": "failed", "reason": str(reason)}]
+        return [unpriced(str(reason))]
     outcomes, fits = {}, evidence.fits.get(cover.clauses.per_event, [])
     generators = [*filter(None, [evidence.generator]), *(fit.generator for fit in fits)]
     if fits:

@@ -16,6 +16,9 @@ from treatyline.actuarial.pricing.covers import Cover
 from treatyline.actuarial.pricing.estimates import Estimate
 
 LEVEL = 0.995
+_NOISE = 1e-9
+# With more claims a year, the quantile's grid is coarser than a claim.
+_MOST_CLAIMS = 10_000
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 # Dates crowd towards inception, where a busy layer uses its first reinstatements.
 _DATES = ((_NODES + 1) / 2) ** 3
@@ -27,7 +30,9 @@ def modelled(generators: Sequence[Generator], cover: Cover) -> Estimate:
     claims, clauses = claims_to(generators, cover), cover.clauses
     loss = year_loss(claims)
     estimate = priced_year(loss, clauses, loss.terms.limit)
-    figures = _chances(generators, loss) | {"q995": float(loss.quantiles([LEVEL])[0])}
+    figures = _chances(generators, loss)
+    if claims.expected_count <= _MOST_CLAIMS:
+        figures["q995"] = float(loss.quantiles([LEVEL])[0])
     caveats = estimate.caveats
     if clauses.annuity.kind != "additional":
         caveats += ("its annuity clause is not applied, since modelled losses name no annuities",)
@@ -87,7 +92,14 @@ def _chances(generators: Sequence[Generator], loss: AggregateLoss) -> dict[str, 
     if math.isfinite(limit):
         # A total loss of exactly the top of the layer uses it up.
         single = any_above(retention + limit * (1 - 1e-9))
-        reached = 1 - replace(loss, terms=Layer(retention, limit)).probability_below(limit)
         chances["single_exhaustion_probability"] = single
+        one_limit = replace(loss, terms=Layer(retention, limit), coarse=True)
+        try:
+            reached = 1 - one_limit.probability_below(limit)
+        except NotComputable:
+            # A limit too wide for the grid costs the price this figure alone.
+            return chances
+        # Rounding in the FFT must not pass for a return period.
+        reached = reached if reached > _NOISE else 0.0
         chances["exhaustion_probability"] = min(max(reached, single), attachment)
     return chances

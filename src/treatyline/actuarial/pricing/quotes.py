@@ -94,6 +94,11 @@ def quote(
     return rows
 
 
+def unpriced(reason: str) -> dict[str, Any]:
+    """Return the row of a layer to which no method applies."""
+    return {"method": "none", "selected": False, "status": "failed", "reason": reason}
+
+
 def _is_price(estimate: Estimate) -> bool:
     return estimate.mean > 0 and not estimate.is_partial
 
