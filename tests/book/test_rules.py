@@ -28,7 +28,25 @@ SOUND = {
     "triangles": {"segment": "s{n}", "origin": 2024, "development": 12, "value": 1},
     "fac": {"fac_id": "F{n}", "entity": "E", "lob": "l", "type": "quota_share", "currency": "EUR", "premium": 1, **YEAR, "reinsurer_id": "R0", "share": 0.5},
     "reinsurers": {"reinsurer_id": "R{n}"},
+    "clauses": {"treaty_id": "K{n}", "uw_year": 2024, "layer": 1},
+    "pools": {"lob": "l{n}", "uw_year": 2024, "loss_ratio": 0.7},
+    "severity_quantiles": {"generator_id": "CUSTOM", "uw_year": 2024, "probability": "0.0{n}1", "loss": 3},
+    "losses": {"generator_id": "G0", "year": 2024, "amount": 3},
+    "exposures": {"generator_id": "G0", "year": "{year}", "exposure": 3},
+    "indices": {"index_id": "I{n}", "year": 2024, "value": 3},
+    "risk_profiles": {"treaty_id": "T{n}", "uw_year": 2024, "sum_insured": 3, "premium": 1, "loss_ratio": 0.7},
     "control_totals": {"measure": "paid", "date": "{day}", "currency": "EUR", "amount": 1},
+}  # fmt: skip
+# Sound rows for other tables' rows to refer to.
+REFERRED_TO = {
+    "treaties": [
+        *({"treaty_id": f"K{n}", "lob": "paying"} for n in range(100)),
+        *({"treaty_id": f"SURPLUS{n}", "type": "surplus"} for n in range(3)),
+        {"treaty_id": "UNPAID"},
+    ],
+    "generators": [{"generator_id": "CUSTOM", "severity": "custom"}, {"generator_id": "G0", "uw_year": 2021}],
+    "patterns": [{"lob": "paying", "kind": "payment"}],
+    "indices": [{"index_id": "GAP", "year": year} for year in (2024, 2026, 2027)],
 }  # fmt: skip
 NO_RATE = ("currency", "no exchange rate", {"currency": "JPY"})
 BACKWARDS = ("expiry", "before the inception", {"expiry": "2023-12-31"})
@@ -53,7 +71,36 @@ PLANTS = {
         ("scale", "cannot apply", {"severity": "pareto", "scale": 9}),
         ("cap", "cannot apply", {"severity": "gpd", "cap": 9}),
         ("cap", "not above the threshold", {"severity": "pareto", "cap": 2}),
+        ("currency", "differs between the years", {"generator_id": "G0", "uw_year": 2020, "currency": "GBP"}),
     ],
+    "clauses": [
+        ("treaty_id", "not in treaties", {"layer": 2}),
+        ("index_trigger", "without index_id", {"index_trigger": 0.1}),
+        ("index_clause", "without index_id", {"index_clause": "excess"}),
+        ("indexed_terms", "without index_id", {"indexed_terms": "retention"}),
+        ("annuity_rate", "without annuity_clause", {"annuity_rate": 0.1}),
+        ("annuity_clause", "without annuity_rate", {"annuity_clause": "commutation"}),
+        ("slide", "without commission", {"slide": 1, "slide_from": 0.5}),
+        ("slide", "without slide_from", {"slide": 1, "commission": 0.3}),
+        ("slide_from", "without slide", {"slide_from": 0.5}),
+        ("least_commission", "without slide", {"least_commission": 0.1}),
+        ("least_commission", "above the commission", {"least_commission": 0.4, "commission": 0.3, "slide": 1, "slide_from": 0.5}),
+        ("expense_allowance", "without profit_commission", {"expense_allowance": 0.1}),
+        ("pro_rata_time", "only to an xl", {"treaty_id": "SURPLUS0", "pro_rata_time": 1}),
+        ("pro_rata_time", "other than 0 or 1", {"pro_rata_time": 0.5}),
+        ("pro_rata_time", "does not match", {"pro_rata_time": "1;0"}),
+        ("loss_unit", "risk by risk", {"treaty_id": "SURPLUS1", "loss_unit": "event"}),
+        ("index_id", "only to an xl", {"treaty_id": "SURPLUS2", "index_id": "GAP"}),
+        ("index_id", "without the dates", {"treaty_id": "UNPAID", "index_id": "GAP"}),
+        ("index_id", "for every year", {"index_id": "GAP"}),
+    ],
+    "severity_quantiles": [("generator_id", "as a custom law", {"generator_id": "G0"})],
+    "losses": [
+        NO_RATE,
+        ("generator_id", "not in generators", {"generator_id": "nobody"}),
+        ("annuity", "without annuity_years", {"annuity": 1}),
+    ],
+    "exposures": [("generator_id", "not in generators", {"generator_id": "nobody"})],
     "generator_map": [("generator_id", "not in generators", {"uw_year": 2023})],
     "patterns": [
         ("share", "below the share", {}, {"age_months": 36}, {"age_months": 24, "share": 0.9}),
@@ -120,10 +167,11 @@ def planted(tmp_path_factory):
             [(None, None, {})] * 2 + [*plants_for(table)]
         ):
             day = f"{2000 + n}-01-01"
-            sound = {k: str(v).format(n=n, day=day) for k, v in SOUND[name].items()}
+            sound = {k: str(v).format(n=n, day=day, year=2000 + n) for k, v in SOUND[name].items()}
             rows += [sound | change for change in changes]
             if column:
                 expected[name].append((len(rows) + 1, column, words))
+        rows += [rows[0] | change for change in REFERRED_TO.get(name, [])]
         with (book / "extracts" / f"{name}.csv").open("w", newline="") as file:
             writer = csv.DictWriter(file, [column.name for column in table.columns])
             writer.writeheader()

@@ -47,6 +47,14 @@ def premiums_in_two_sheets(book):
     (book / "extracts/premiums.csv").unlink()
 
 
+def one_event_booked_as_two_risks(book):
+    append(book, "clauses", "treaty_id,uw_year,layer,loss_unit", "MOT-IE,2023,1,event")
+    edited("claims", "^(.*)", r"\1,event_id")(book)
+    edited("claims", r"(?m)(\d)$", r"\1,")(book)
+    claim = "MOT-IE,2023,1,2023-05-01,2025-01-01,initial,EUR,6000000,0,1000000,STORM"
+    append(book, "claims", f"A,{claim}", f"B,{claim}")
+
+
 def findings(book, quarter="2025Q4"):
     with checked_book(book, Quarter.parse(quarter)) as raw:
         rows = records(raw, "from raw.checks where verdict = 'warn' order by source_row")
@@ -69,6 +77,8 @@ PLANTS = [
     ("currency_switched", added("claims", "UK-003,LIA-UK,2021,1,2021-12-12,2025-11-01,revised,GBP,2000000,0,400000"), 18, "was in USD"),
     ("booked_against_terms", added("claims", f"{IE},2023-05-01,2025-01-01,initial,EUR,6000000,0,1020000"), 18, "booked at EUR 1,020,000.00, but the terms give EUR 1,000,000.00"),
     ("booked_against_terms", added("claims", "C,PRO-FR,2024,1,2024-05-01,2025-01-01,initial,EUR,6000000,0,500000"), 18, "the year's others are booked at EUR 4,250,000.00, but the terms give EUR 3,750,000.00"),
+    ("booked_against_terms", one_event_booked_as_two_risks, 18, "booked at EUR 2,000,000.00, but the terms give EUR 5,000,000.00"),
+    ("repeated_loss", added("losses", "generator_id,year,loss_id,amount", *["IE-FLEET,2020,,5"] * 2, *["IE-FLEET,2020,L,5"] * 2), 5, "Both count"),
     ("outside_cover", added("claims", f"{IE},2024-01-01,2025-01-01,initial,EUR,,0,1"), 18, "2023-01-01 to 2023-12-31"),
     ("advice_before_loss", added("claims", f"{IE},2023-05-01,2023-04-30,initial,EUR,,0,1"), 18, "before its loss on 2023-05-01"),
     ("odd_case_reserve", added("claims", f"{IE},2023-05-01,2024-04-30,settled,EUR,,0,1"), 18, "settled with EUR 1.00"),
@@ -134,6 +144,15 @@ def test_a_sheet_sent_twice_blocks(book):
         "repeated_premium",
         "ignored_sheet",
     }
+
+
+def test_a_loss_history_sent_twice_blocks(book):
+    (book / "extracts/losses").mkdir()
+    for name, ending in (("a", "\n"), ("b", "\n\n")):
+        text = f"generator_id,year,amount\nIE-FLEET,2020,5{ending}"
+        (book / f"extracts/losses/{name}.csv").write_text(text)
+    with pytest.raises(FaultyInput, match="its losses would count twice"):
+        findings(book)
 
 
 def test_a_source_that_stops_matching_blocks(book):

@@ -59,6 +59,17 @@ wholes_checked (name, subject, verdict, detail) as (
     from {{ source('results', 'pattern_lines') }}
     where verdict is not null
 
+    -- A fit that no year uses is there to challenge the given law, and changes no figure.
+    union all
+    select 'calibration', generator_id, if(status = 'ok', 'pass', 'warn'), coalesce(reason, 'fitted')
+    from {{ source('results', 'generator_calibration') }}
+    where calibrated_years > 0
+
+    union all
+    select 'challenge', generator_id, challenge, challenge_detail
+    from {{ source('results', 'generator_calibration') }}
+    where challenge is not null
+
     union all
     select
         'triangle',

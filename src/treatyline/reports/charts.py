@@ -7,23 +7,30 @@ import numpy as np
 from markupsafe import Markup
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from treatyline.actuarial import Floats
 from treatyline.reports.canvas import Rows, drawing, label_columns, legend, money_axis, values
 
 _PARTS = {
     "paid": ("Paid", "#c3ced8"),
-    "outstanding": ("Outstanding", "#2f6690"),
+    "known": ("Outstanding and IBNER", "#2f6690"),
     "ibnyr": ("IBNYR", "#e09f3e"),
 }
 _MOST_BARS = 20
 _MOST_LINES = 10
 
 
+def _part(rows: Rows, name: str) -> Floats:
+    """IBNER may be negative, so it is stacked as one with the case reserves."""
+    columns = ("outstanding", "ibner") if name == "known" else (name,)
+    return np.sum([values(rows, column) for column in columns], axis=0)
+
+
 def ultimate_by_year(years: Rows) -> Markup:
     with drawing() as chart:
         places, bottom = np.arange(len(years)), np.zeros(len(years))
         for column, (label, colour) in _PARTS.items():
-            chart.axes.bar(places, values(years, column), bottom=bottom, label=label, color=colour)
-            bottom += values(years, column)
+            chart.axes.bar(places, _part(years, column), bottom=bottom, label=label, color=colour)
+            bottom += _part(years, column)
         if any(year["premium"] is not None for year in years):
             premium = values(years, "premium")
             chart.axes.plot(places, premium, "_", ms=16, mew=2, color="#17324d", label="Premium")
@@ -38,10 +45,10 @@ def reserves_by_name(totals: Rows) -> Markup:
     rows = totals[:_MOST_BARS][::-1]
     with drawing(0.9 + 0.22 * len(rows)) as chart:
         places, left = np.arange(len(rows)), np.zeros(len(rows))
-        for column in ("outstanding", "ibnyr"):
+        for column in ("known", "ibnyr"):
             label, colour = _PARTS[column]
-            chart.axes.barh(places, values(rows, column), left=left, label=label, color=colour)
-            left += values(rows, column)
+            chart.axes.barh(places, _part(rows, column), left=left, label=label, color=colour)
+            left += _part(rows, column)
         chart.axes.set_yticks(places, [row["name"][:30] for row in rows])
         chart.axes.margins(y=0.02)
         money_axis(chart.axes.xaxis)
@@ -72,14 +79,18 @@ def run_off(curve: Rows) -> Markup:
     return chart.svg
 
 
-def reporting_patterns(points: Rows) -> Markup:
+def patterns(points: Rows) -> Markup:
     with drawing() as chart:
-        lines = [list(line) for _, line in groupby(points, itemgetter("lob"))][:_MOST_LINES]
+        lines = [list(line) for _, line in groupby(points, itemgetter("lob", "business"))]
+        lines = lines[:_MOST_LINES]
         drawn = [
             chart.axes.plot([0, *values(line, "age_months") / 12], [0, *values(line, "share")])[0]
             for line in lines
         ]
-        labels = [f"{line[0]['lob'][:30]} ({line[0]['source']})" for line in lines]
+        labels = [
+            f"{p['lob'][:30]}{', not xl' * (p['business'] == 'other')} ({p['source']})"
+            for p, *_ in lines
+        ]
         chart.axes.legend(drawn, labels, loc="lower right")
         chart.axes.yaxis.set_major_formatter(PercentFormatter(1))
         chart.axes.yaxis.grid(True)

@@ -10,7 +10,7 @@ from treatyline.book.database import Connection, records
 from treatyline.book.quality.catalogue import TITLES
 from treatyline.book.settings import Settings
 from treatyline.errors import place
-from treatyline.reports import calibration, charts, figures, prices
+from treatyline.reports import calibration, charts, figures, prices, reserving
 from treatyline.reports.headline import read_headline
 
 # Beyond these, the report keeps the largest and points to the workbook.
@@ -30,14 +30,16 @@ _QUERIES = {
         order by treaty_id, uw_year desc, layer""",
     "largest": """from marts.treaty_reserves
         join marts.layer_severity using (treaty_id, uw_year, layer)
-        where ibnyr > 0 order by ibnyr desc, treaty_id, uw_year, layer limit 10""",
+        where ibnyr > 0 and late_claims > 0
+        order by ibnyr desc, treaty_id, uw_year, layer limit 10""",
     "matches": """select match_status, mapping_status, count(*) as layers,
             count(*) filter (where replication_gap is not null and reason is null) as replicated,
             sum(premium) as premium, sum(paid + outstanding) as incurred
         from marts.treaty_reconciliation group by all order by layers desc, 1, 2""",
     "run_off": """select years_ahead, sum(cast(ibnyr as decimal(38, 4))) as ibnyr
         from marts.ibnyr_run_off group by all order by years_ahead""",
-    "patterns": "from marts.reporting_patterns order by lob, age_months",
+    "patterns": "from marts.reporting_patterns order by lob, business, age_months",
+    "payments": "from marts.payment_patterns order by lob, business, age_months",
     "triangles": "from marts.triangle_totals order by segment, measure",
     "origins": "from marts.triangle_origins",
     "factors": "from marts.triangle_factors",
@@ -64,7 +66,7 @@ def write_report(
     settings: Settings,
     provenance: dict[str, Any],
 ) -> None:
-    queries = _QUERIES | calibration.QUERIES | prices.QUERIES
+    queries = _QUERIES | calibration.QUERIES | prices.QUERIES | reserving.QUERIES
     rows = {name: records(connection, query) for name, query in queries.items()}
     warnings = _grouped(rows["warnings"], "name")
     environment = Environment(
@@ -85,7 +87,9 @@ def write_report(
         charts=charts,
         calibration=calibration,
         prices=prices,
+        reserving=reserving,
         place=place,
+        ranges=_grouped(rows["ranges"], "level"),
         totals=_grouped(rows["totals"], "level"),
         layers=_grouped(rows["layers"], "treaty_id"),
         layers_shown=len(rows["layers"]),

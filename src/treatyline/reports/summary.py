@@ -12,6 +12,7 @@ _AMOUNTS = {
     "premium": "Premium",
     "paid": "Paid",
     "outstanding": "Outstanding",
+    "ibner": "IBNER",
     "ibnyr": "IBNYR",
     "ultimate": "Ultimate",
     "unexpired_loss": "Unexpired loss",

@@ -194,7 +194,7 @@ class _FiniteMoments(_Excess):
         moment = np.where(np.isinf(limit), 0.0, limit) ** order * through
         for k in range(order + 1) if bottom else [order]:
             # Taken from the smaller side, a slice keeps its digits however large the whole is.
-            above = bool(self._share(bottom, k, above=True) < 0.5)
+            above = bool(np.all(self._share(bottom, k, above=True) < 0.5))
             part = abs(self._share(bottom + limit, k, above) - self._share(bottom, k, above))
             moment = (
                 moment + math.comb(order, k) * (-bottom) ** (order - k) * self._moment(k) * part

@@ -176,7 +176,12 @@ def _yearly_payments(points: pd.DataFrame) -> Floats:
 def _index_factor(layer: BookLayer, index: Index, payments: Floats) -> float:
     """The clause's factor for a claim that is paid along its line's pattern."""
     assert layer.clauses.index
-    levels = index.at(layer.row.uw_year + np.arange(len(payments)))
+    years = layer.row.uw_year + np.arange(len(payments))
+    try:
+        levels = index.at(years)
+    except NotComputable:
+        # A falling index would be extrapolated through 0. The clause acts only on a rise.
+        levels = index.at(np.minimum(years, index.last_year))
     return layer.clauses.index.factor(payments, levels / levels[0])
 
 

@@ -23,7 +23,7 @@ DATA_CHECKS = {
         ("control_totals",),
         blocks=True,
     ),
-    "sent_twice": DataCheck("Files or sheets sent twice", "Remove one", ("premiums",), blocks=True),
+    "sent_twice": DataCheck("Files or sheets sent twice", "Remove one", blocks=True),
     "unmatched_source": DataCheck(
         "Source settings that match no file", "Correct its files, or remove it", blocks=True
     ),
@@ -36,6 +36,7 @@ DATA_CHECKS = {
     ),
     "total_row": DataCheck("Total rows that do not add up", _ASK),
     "repeated_premium": DataCheck("Repeated premium bookings", "Remove the copy", ("premiums",)),
+    "repeated_loss": DataCheck("Repeated past losses", "Remove the copy", ("losses",)),
     "repeated_movement": DataCheck("Repeated claim movements", "Remove the copy", ("claims",)),
     "file_resent": DataCheck("Files sent again unchanged", "Ask for this quarter's", (PREVIOUS,)),
     "claim_vanished": DataCheck("Claims that vanished", _ASK, (PREVIOUS,)),
@@ -64,6 +65,8 @@ DATA_CHECKS = {
 _MODEL_CHECKS = {
     "replication": "Priced loss not replicated",
     "generator_map": "No generators found",
+    "calibration": "Calibration",
+    "challenge": "Generators that their history contradicts",
     "layer_reserve": "Layer reserves",
     "reporting_pattern": "Reporting patterns",
     "payment_pattern": "Payment patterns",

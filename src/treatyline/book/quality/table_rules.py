@@ -1,5 +1,6 @@
 """Every rule that an input table must keep, with those that span columns, rows or tables."""
 
+from treatyline.book.quality.clause_rules import CLAUSE_RULES
 from treatyline.book.quality.rules import Never, Rule, schema_rules
 from treatyline.book.schema.columns import Table
 
@@ -39,6 +40,18 @@ def _same_throughout_contract(column: str) -> Rule:
     )
 
 
+def _names_a_generator(how: str = "", condition: str = "true") -> Rule:
+    return Never(
+        "generator_id",
+        f"is not in generators{how}",
+        "Add the generator, or correct the reference",
+        f"""not exists (from typed_generators as g
+            where g.generator_id = t.generator_id and {condition})""",
+    )
+
+
+_HAS_HISTORY = """generator_id in (
+    select generator_id from typed_losses union select generator_id from typed_exposures)"""
 _EXPIRY = Never("expiry", "is before the inception", "Correct one of them", "expiry < inception")
 _PATTERN = "over (partition by lob, kind order by age_months)"
 _TRIANGLE = "over (partition by segment, measure)"
@@ -57,7 +70,7 @@ _RULES: dict[str, tuple[Rule, ...]] = {
             "reinstatement_rates",
             "does not match the number of reinstatements",
             "Give one rate for all, or one for each",
-            "len(string_split(reinstatement_rates, ';')) not in (1, reinstatements)",
+            "len(string_split(reinstatement_rates, ';')) not in (1, coalesce(reinstatements, 1))",
         ),
         Never(
             "reinstatement_rates",
@@ -104,8 +117,31 @@ _RULES: dict[str, tuple[Rule, ...]] = {
             "severity <> 'pareto' and cap is not null",
         ),
         Never("cap", "is not above the threshold", "Correct one of them", "cap <= threshold"),
-        _has_rate(f"uw_year <= year({_QUARTER_END})"),
+        _has_rate(f"uw_year <= year({_QUARTER_END}) or {_HAS_HISTORY}"),
+        Never(
+            "currency",
+            "differs between the years of a generator with a loss history",
+            "Use one currency, or a generator for each",
+            f"currency <> mode(currency) over (partition by generator_id) and {_HAS_HISTORY}",
+        ),
     ),
+    "clauses": CLAUSE_RULES,
+    "severity_quantiles": (
+        _names_a_generator(
+            " as a custom law for that year", "g.uw_year = t.uw_year and g.severity = 'custom'"
+        ),
+    ),
+    "losses": (
+        _names_a_generator(),
+        _has_rate(f"year <= year({_QUARTER_END})"),
+        Never(
+            "annuity",
+            "means nothing without annuity_years",
+            "Give how long it is expected to run",
+            "annuity <> 0 and annuity_years is null",
+        ),
+    ),
+    "exposures": (_names_a_generator(),),
     "generator_map": (
         Never(
             "generator_id",

@@ -1,20 +1,35 @@
-with claims as (
+with parts as (
     select
         latest.*,
+        if(
+            loss_unit = 'event' and event_id is not null, 'Event ' || event_id, 'Claim ' || claim_id
+        ) as loss,
+        retention,
+        "limit",
         treaties.currency as treaty_currency,
         treaties.share,
         coalesce(aad, 0) as aad,
         least(aal, (reinstatements + 1) * "limit") as aal,
         claim_rate.rate / treaty_rate.rate as to_treaty_currency,
-        (paid + outstanding) * to_treaty_currency as booked,
-        case when fgu is not null
-            then least(greatest(fgu * to_treaty_currency - retention, 0), "limit")
-        end as layer_loss
+        (paid + outstanding) * to_treaty_currency as booked
     from latest
     inner join typed_treaties as treaties using (treaty_id, uw_year, layer)
     inner join rates as claim_rate on latest.currency = claim_rate.currency
     inner join rates as treaty_rate on treaties.currency = treaty_rate.currency
-    where treaties.type = 'xl'
+    left join typed_clauses as clauses using (treaty_id, uw_year, layer)
+    -- An index clause gives each claim terms of its own, which depend on when it is paid.
+    where treaties.type = 'xl' and clauses.index_id is null
+),
+
+claims as (
+    select
+        * replace (sum(booked) over same_loss as booked),
+        case when count(fgu) over same_loss = count(*) over same_loss then
+            least(greatest(sum(fgu * to_treaty_currency) over same_loss - retention, 0), "limit")
+        end as layer_loss
+    from parts
+    window same_loss as (partition by treaty_id, uw_year, layer, loss)
+    qualify row_id = min(row_id) over same_loss
 ),
 
 years as (
@@ -43,13 +58,9 @@ compared as (
 )
 
 select
-    if(
-        annual_terms_bite,
-        layer_name(treaty_id, uw_year, layer),
-        claim_name(claim_id, treaty_id, uw_year, layer)
-    ) as subject,
+    if(annual_terms_bite, '', loss || ', ') || layer_name(treaty_id, uw_year, layer) as subject,
     'warn' as verdict,
-    if(annual_terms_bite, 'Claim ' || claim_id || ' and the year''s others are', 'It is')
+    if(annual_terms_bite, loss || ' and the year''s others are', 'It is')
         || ' booked at ' || money(treaty_currency, found) || ', but the terms give '
         || money(treaty_currency, due) || ' for the ground-up cost'
         || if(currency <> treaty_currency, ', at the closing rates.', '.') as detail,
