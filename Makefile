@@ -15,7 +15,7 @@ demo: setup
 	$(BIN)/treatyline demo demo
 
 test: setup
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n 2
 
 # mypy cannot follow the package's folder mapping, so it checks a copy laid out as installed.
 lint: setup

@@ -1,6 +1,7 @@
 """dbt's models as assets, and its tests as their checks."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import dagster as dg
@@ -20,11 +21,26 @@ class _Translator(DagsterDbtTranslator):
         return dbt_resource_props["config"].get("schema")
 
 
-# Dagster splits this into steps by itself, round the Python assets that lie between its models.
-@dbt_assets(manifest=_MANIFEST, partitions_def=QUARTERS, dagster_dbt_translator=_Translator())
-def dbt_models(
-    context: dg.AssetExecutionContext, draft: dg.ResourceParam[Draft]
-) -> Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]:
+_Events = Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]
+# Left to split the project itself, Dagster would start dbt anew after each Python asset.
+# The triangles' cells wait too, because a test sets them against their totals.
+_AFTER_RESULTS = "source:results+ triangle_cells+"
+_assets = partial(
+    dbt_assets, manifest=_MANIFEST, partitions_def=QUARTERS, dagster_dbt_translator=_Translator()
+)
+
+
+@_assets(exclude=_AFTER_RESULTS)
+def dbt_inputs(context: dg.AssetExecutionContext, draft: dg.ResourceParam[Draft]) -> _Events:
+    yield from _build(context, draft)
+
+
+@_assets(select=_AFTER_RESULTS)
+def dbt_results(context: dg.AssetExecutionContext, draft: dg.ResourceParam[Draft]) -> _Events:
+    yield from _build(context, draft)
+
+
+def _build(context: dg.AssetExecutionContext, draft: Draft) -> _Events:
     definition = context.assets_def
     models = {
         definition.specs_by_key[k].metadata[UNIQUE_ID]: k for k in context.selected_asset_keys

@@ -1,6 +1,18 @@
 import hypothesis
+import pytest
 
 hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None
 )
 hypothesis.settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep the tests that share a closed book on one worker, so that it is closed once."""
+    modules = {}
+    for item in items:
+        if shared := {"small", "demo"}.intersection(item.fixturenames):
+            modules[item.path] = min(shared)
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group(modules.get(item.path, item.path.stem)))

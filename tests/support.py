@@ -2,6 +2,7 @@
 
 import csv
 import hashlib
+import io
 import os
 import shutil
 import subprocess
@@ -41,6 +42,15 @@ def treatyline(*arguments, prelude=None):
 def read_csv(path):
     with Path(path).open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
+
+
+def as_csv(rows):
+    text = io.StringIO()
+    header = dict.fromkeys(name for row in rows for name in row)
+    writer = csv.DictWriter(text, header, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()
 
 
 def digests(folder):

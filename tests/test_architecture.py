@@ -10,6 +10,7 @@ import pytest
 
 import treatyline
 from tests.support import ROOT
+from treatyline.assets.dbt_runner import manifest
 from treatyline.orchestration.definitions import _require_whole_close, defs
 
 STACK = ("dagster", "dagster_dbt", "dbt", "treatyline.assets", "treatyline.orchestration")
@@ -65,6 +66,11 @@ def test_the_graph_is_one_described_partitioned_whole():
     assert [n.key for n in graph.asset_nodes if not n.parent_keys] == [dg.AssetKey("extracts")]
     assert [n.key for n in graph.asset_nodes if not n.child_keys] == [dg.AssetKey("revision")]
     assert all(graph.get_check_spec(key).blocking for key in graph.asset_check_keys)
+
+
+def test_every_dbt_test_is_an_asset_check():
+    tests = {n["name"] for n in manifest()["nodes"].values() if n["resource_type"] == "test"}
+    assert tests <= {key.name for key in defs.resolve_asset_graph().asset_check_keys}
 
 
 @pytest.mark.parametrize(

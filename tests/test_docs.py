@@ -1,10 +1,14 @@
 import re
 import runpy
 
+from typer.main import get_command
+
 from tests.support import ROOT
 from treatyline.book.quality.catalogue import TITLES
 from treatyline.book.settings import setting_names
 from treatyline.orchestration.cli import app
+
+SETTINGS_PAGES = ("input", "files", "checks", "calibration", "pricing", "reserving")
 
 
 def page(name):
@@ -17,12 +21,12 @@ def test_the_reference_tables_are_current():
 
 
 def test_every_setting_check_and_command_is_described():
-    described = "".join(page(f"docs/{name}.md") for name in ("input", "files", "checks"))
+    described = "".join(page(f"docs/{name}.md") for name in SETTINGS_PAGES)
     for text in (described, page("data/templates/book.toml")):
         keys = (name.rpartition(".")[2] for name in setting_names())
         assert [key for key in keys if not re.search(rf"\b{key}(\]| =|`)", text)] == []
     assert [name for name in TITLES if f"`{name}`" not in page("docs/checks.md")] == []
-    commands = [command.callback.__name__ for command in app.registered_commands]
+    commands = get_command(app).commands
     assert [name for name in commands if f"treatyline {name}" not in page("README.md")] == []
 
 

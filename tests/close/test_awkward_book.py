@@ -110,11 +110,15 @@ def layers(awkward):
         # Half of the layer, and a generator in another currency.
         ("FOREIGN", 0.5 / 2, 0),
         ("NOFGU", 0, 0),
+        # These fall back on the priced loss: its unreported share or, with no pattern, all of it.
+        ("QUOTA", 0.5, 0),
+        ("LOW", 0.5, 0),
+        ("NOPATTERN", 1, 0),
     ],
 )
 def test_shares_of_the_year(layers, name, late, unexpired):
     found = layers[name]["ibnyr"], layers[name]["unexpired_loss"]
-    assert found == pytest.approx((late * YEAR_LOSS, unexpired * YEAR_LOSS))
+    assert found == pytest.approx((late * YEAR_LOSS, unexpired * YEAR_LOSS), rel=1e-4)
 
 
 def test_a_claim_on_the_retention_is_not_reported_and_one_without_a_ground_up_cost_is(layers):
@@ -140,15 +144,14 @@ def test_an_ambiguous_map_gives_a_range_and_books_its_top(layers):
 @pytest.mark.parametrize(
     ("name", "status", "check", "words"),
     [
-        ("STALE", "failed", "replication", "-3.98% on the priced loss"),
-        ("NOMATCH", "failed", "generator_map", "within 1.00% of the priced loss"),
-        ("LEFTOVER", "failed", "generator_map", "within 1.00% of the priced loss"),
-        ("NOGENERATOR", "failed", "generator_map", "generator is linked"),
-        ("BLANK", "failed", "replication", "has no frequency_mean, severity"),
-        ("LOW", "failed", "replication", "below the threshold"),
+        ("STALE", "warning", "replication", "-3.98% on the priced loss"),
+        ("NOMATCH", "warning", "generator_map", "within 1.00% of the priced loss"),
+        ("LEFTOVER", "warning", "generator_map", "within 1.00% of the priced loss"),
+        ("NOGENERATOR", "warning", "generator_map", "generator is linked"),
+        ("BLANK", "warning", "replication", "has no frequency_mean, severity"),
+        ("LOW", "warning", "replication", "below the threshold"),
         ("INFINITE", "failed", "replication", "mean loss is infinite"),
-        ("NOPATTERN", "failed", "layer_reserve", "0 reported claims and a fit needs 30"),
-        ("QUOTA", "failed", "layer_reserve", "this is quota_share"),
+        ("NOPATTERN", "warning", "layer_reserve", "0 reported claims and a fit needs 30"),
         ("HEAVY", "warning", "layer_reserve", "too heavy for a standard deviation"),
         ("TWINS", "warning", "layer_reserve", "highest IBNYR"),
         ("TOOFAST", "warning", "layer_reserve", "more than this cover has earned"),

@@ -15,14 +15,25 @@ def test_the_book_has_the_promised_shape(demo):
             count(distinct currency) as currencies
         from staging.stg_treaties"""
     )
-    assert list(shape.values()) == [18, 50, 15, 3, 4, 4]
+    assert list(shape.values()) == [18, 54, 15, 3, 5, 4]
     for line in demo.rows("from marts.reserve_summary where level = 'lob' and ibnyr > 0"):
         assert 0.55 < (line["ultimate"] + line["unexpired_loss"]) / float(line["premium"]) < 0.85
 
 
 def test_the_planted_breaks_are_found_and_no_others(demo):
     planted = {(row["check"], row["subject"]) for row in read_csv(demo.book / "truth/breaks.csv")}
-    assert {key for key in demo.warnings() if key[0] != "triangle"} == planted
+    doubts = {"triangle", "calibration", "challenge", "layer_reserve"}
+    assert {key for key in demo.warnings() if key[0] not in doubts} == planted
+
+
+def test_the_challenge_finds_the_worst_pricing_and_spares_the_best(demo):
+    errors = {r["treaty_id"]: float(r["pricing_error"]) for r in read_csv(demo.book / "truth/layers.csv")}  # fmt: skip
+    rows = demo.rows("from marts.generator_calibration where expected_losses > 50")
+    misses = {r["generator_id"]: abs(math.log(errors[r["generator_id"][:-2]])) for r in rows}
+    far = {name for name, miss in misses.items() if miss > 0.35}
+    assert far and far <= {subject for name, subject in demo.warnings() if name == "challenge"}
+    near = [r["count_p_value"] for r in rows if misses[r["generator_id"]] < 0.08]
+    assert near and min(near) > 0.01
 
 
 def test_the_ledger_ties_and_an_accepted_warning_keeps_its_reason(demo):
@@ -36,7 +47,8 @@ def test_the_ledger_ties_and_an_accepted_warning_keeps_its_reason(demo):
 
 def test_the_ibnyr_is_near_the_true_late_cost(demo):
     rates = {r["currency"]: r["rate"] for r in demo.rows("from intermediate.int_closing_rates")}
-    layers, truth = demo.layers(), read_csv(demo.book / "truth/layers.csv")
+    layers = {key: row for key, row in demo.layers().items() if row["type"] == "xl"}
+    truth = read_csv(demo.book / "truth/layers.csv")
     late = sum(float(row["late_cost"]) * rates[row["currency"]] for row in truth)
     # Layers of one treaty move together, so their deviations are added before squaring.
     spreads = {}
@@ -78,8 +90,12 @@ def test_the_report_works_offline(demo, page):
     assert f"{book['reserve']:,.0f}" in page.inner_text("#reserves")
     assert "Synthetic" in page.inner_text("header")
     assert page.locator("h2").all_inner_texts()[:2] == ["Breaks and warnings", "Reserves"]
+    links = [link.get_attribute("href") for link in page.locator("nav a").all()]
+    assert links == [f"#{s.get_attribute('id')}" for s in page.locator("section").all()][1:]
+    [whole] = demo.rows("from marts.reserve_ranges where level = 'book'")
+    assert f"{whole['q995']:,.0f}" in page.inner_text("#ranges")
     boxes = [chart.bounding_box() for chart in page.locator("figure svg").all()]
-    assert len(boxes) == 7
+    assert len(boxes) == 17
     assert all(box["width"] > 300 and box["height"] > 100 for box in boxes)
 
     page.locator("#treaties summary").first.click()

@@ -62,13 +62,15 @@ def test_fac_alone_closes(tmp_path):
     assert "by the quarter end: treaty reserves, triangles." in closed.report
 
 
-def test_treaties_alone_close_with_no_figure_made_up(tmp_path):
+def test_treaties_alone_hold_their_priced_loss(tmp_path):
     tables = {
         n: (SMALL_BOOK / "extracts" / f"{n}.csv").read_text() for n in ("treaties", "fx_rates")
     }
     tables["premiums"] = "treaty_id,uw_year,layer,booking_date,currency,amount\n"
     tables["premiums"] += "MOT-IE,2023,1,2026-01-01,EUR,5"
     closed = close(write_book(tmp_path, **tables), "2025Q4")
-    assert {(row["premium"], row["ibnyr"]) for row in closed.layers().values()} == {(None, None)}
+    for row in closed.layers().values():
+        assert (row["premium"], row["method"], row["status"]) == (None, "expected_loss", "warning")
+        assert row["ibnyr"] == pytest.approx(float(row["priced_loss"]))
     assert {("missing_table", "claims"), ("missing_table", "premiums")} < set(closed.warnings())
-    assert "no IBNYR for 6 layers" in closed.output.stdout
+    assert "on 6 layers reserved without generators" in closed.report

@@ -47,8 +47,8 @@ def test_a_blocking_data_check_stops_the_close(tmp_path):
 def test_a_failed_dbt_test_stops_the_close(tmp_path):
     defect = """
 from treatyline.actuarial.treaty import reserves
-sound = reserves._figures
-reserves._figures = lambda *arguments: sound(*arguments) | {"ibnyr": -1.0}
+sound = reserves._reserve
+reserves._reserve = lambda *arguments: sound(*arguments) | {"ibnyr": -1.0}
 """
     book = copy_small_book(tmp_path / "book")
     output = treatyline("close", book, "2025Q4", prelude=defect)
@@ -70,6 +70,7 @@ IDENTITY_BREAKERS = {
     "claim_triangles_tie_to_ledger": "update intermediate.int_claim_triangles set value = value + 1 where origin_year = 2025",
     "every_layer_has_a_reserve_or_a_reason": f"delete from marts.treaty_reserves {FIRST}",
     "every_triangle_has_a_figure_or_a_reason": f"update marts.triangle_totals set latest = latest + 1 {FIRST}",
+    "cash_flows_add_up_to_reserves": f"update marts.cash_flows set reserve = reserve + 100 {FIRST}",
     "fac_premiums_tie_to_raw": f"delete from marts.fac_cessions {FIRST}",
     "every_row_is_used_or_set_aside": f"update marts.input_files set rows_used = rows_used - 1 {FIRST}",
 }  # fmt: skip

@@ -33,7 +33,7 @@ def test_the_ui_shows_lineage_and_past_runs_launches_a_close_and_stops(small, pa
             page.get_by_text("Success", exact=True).wait_for()
 
             page.goto(f"{site}/assets/marts/treaty_reserves?view=lineage")
-            page.get_by_text("layer_ibnyr").first.wait_for()
+            page.get_by_text("layer_reserves").first.wait_for()
 
             page.goto(lineage)
             for group in ("raw", "staging", "intermediate", "reserving", "marts", "publication"):
