@@ -29,7 +29,7 @@ def pricing(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[Non
     settings, layers = draft.settings.pricing, read_layers(draft)
     years = sorted({layer.row.uw_year for layer in layers})[-settings.priced_years :]
     layers = [layer for layer in layers if layer.row.uw_year in years]
-    progress.info("Pricing %s layers", f"{len(layers):,}")
+    progress.info("Pricing the latest layers")
     histories = Histories(
         History(*draft.read(*HISTORY)),
         draft.quarter.end,

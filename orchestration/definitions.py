@@ -22,6 +22,7 @@ from treatyline.orchestration.instance import BOOK_VARIABLE
 from treatyline.quarter import Quarter
 
 _MODULES = [intake, dbt_models, calibration, prices, treaties, reserving, triangles, publication]
+_UNFINISHED = [dg.DagsterRunStatus.NOT_STARTED, dg.DagsterRunStatus.STARTED]
 _ASSETS = dg.load_assets_from_modules(_MODULES)
 
 
@@ -47,7 +48,7 @@ def _end_killed_runs(instance: dg.DagsterInstance | None, run: dg.DagsterRun) ->
     """This run holds the quarter, so an older one that the history shows as running was killed."""
     assert instance is not None
     quarter = {"dagster/partition": run.tags["dagster/partition"]}
-    running = dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED], tags=quarter)
+    running = dg.RunsFilter(statuses=_UNFINISHED, tags=quarter)
     for older in instance.get_runs(running, cursor=run.run_id):
         instance.report_run_failed(older, "It was killed, or another close of its quarter ran.")
 

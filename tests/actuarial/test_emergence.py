@@ -1,4 +1,5 @@
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -9,10 +10,9 @@ from hypothesis import strategies as st
 from tests.support import read_csv, reference
 from treatyline.actuarial import NotComputable
 from treatyline.actuarial.treaty.emergence import Cover, FittedPattern, GivenPattern, fit_delay
-from treatyline.actuarial.treaty.patterns import choose_patterns
+from treatyline.actuarial.treaty.patterns import PatternOptions, choose_patterns
 
 COVERS = st.builds(Cover, st.floats(1, 36), st.booleans())
-MOTOR = pd.DataFrame({"lob": ["motor"], "basis": "losses_occurring"})
 
 
 def four_year_delay(months):
@@ -93,29 +93,33 @@ def test_a_lone_old_claim_cannot_carry_a_fit():
         fit_cohorts([[0, 0, 0, 1], [9, 4], [7]])
 
 
+def fitted(*cells):
+    """Fit a line's reporting pattern to cells of (delay, age of the loss, claims), in quarters."""
+    rows = [(age, age - delay, age - delay) for delay, age, claims in cells for _ in range(claims)]
+    states = pd.DataFrame(rows, columns=["occurred", "first_reported", "since"])
+    states = states.assign(place=0, loss=states.index, until=-1, paid=0, is_reported=True, is_timely=True)  # fmt: skip
+    layers = pd.DataFrame({"lob": ["motor"], "is_xl": True, "type": "xl"})
+    none = pd.DataFrame(columns=["lob", "kind", "age_months"])
+    chosen = choose_patterns([], SimpleNamespace(layers=layers, states=states), none, PatternOptions())  # fmt: skip
+    return chosen.lines.set_index("kind").loc["reporting"], chosen.points
+
+
 @pytest.mark.parametrize(
     ("counts", "source", "verdict", "words"),
     [
         ([30, 9, 1, 0, 0, 0, 0, 0], "fitted", "pass", "fitted to 40 claims"),
-        ([5] * 8, "fitted", "warn", "probably too low"),
+        ([5] * 8, "fitted", "warn", "probably too fast"),
         ([9, 9, 0, 0, 0, 0, 0, 0], "none", "warn", "18 reported claims and a fit needs 30"),
     ],
 )
 def test_a_line_says_how_far_its_pattern_can_be_trusted(counts, source, verdict, words):
-    delays = pd.DataFrame(
-        {"lob": "motor", "delay_quarters": range(8), "window_quarters": 7, "claims": counts}
-    )
-    given_points = pd.DataFrame({"lob": ["marine"], "age_months": [12.0], "share": [1.0]})
-    [line] = choose_patterns(MOTOR, given_points, delays, 30).lines.itertuples()
+    line, _ = fitted(*((delay, 7, claims) for delay, claims in enumerate(counts)))
     assert (line.source, line.verdict) == (source, verdict)
     assert words in line.detail
 
 
 @pytest.mark.parametrize("stray_delay", [1, 120])
 def test_a_few_old_claims_neither_steer_a_fit_nor_vouch_for_it(stray_delay):
-    young = [("motor", delay, 7, 5) for delay in range(8)]
-    columns = ["lob", "delay_quarters", "window_quarters", "claims"]
-    delays = pd.DataFrame([*young, ("motor", stray_delay, 140, 2)], columns=columns)
-    chosen = choose_patterns(MOTOR, pd.DataFrame({"lob": [], "age_months": []}), delays, 30)
-    assert list(chosen.lines.verdict) == ["warn"]
-    assert list(chosen.points.delay_share.dropna()) == pytest.approx(np.arange(1, 9) / 8, abs=0.04)
+    line, points = fitted(*((delay, 7, 5) for delay in range(8)), (stray_delay, 140, 2))
+    assert line.verdict == "warn"
+    assert list(points.delay_share.dropna()) == pytest.approx(np.arange(1, 9) / 8, abs=0.04)

@@ -69,9 +69,10 @@ def test_thinning_equals_the_binomial_series():
 @given(st.floats(0.1, 6), st.floats(0.5, 20), st.floats(0.05, 0.95))
 def test_reported_and_late_claims_average_to_the_priced_count(mean, size, share):
     count = Frequency(mean, size)
-    chances = scipy_law(count.thinned(share)).pmf(np.arange(400))
-    late = [ClaimCounts((count,), 1 - share, k, share).mean for k in range(400)]
-    assert chances @ (np.arange(400) + late) == pytest.approx(mean)
+    law = scipy_law(count.thinned(share))
+    reported = np.arange(int(law.isf(1e-10)) + 1)
+    late = [ClaimCounts((count,), 1 - share, k, share).mean for k in reported]
+    assert law.pmf(reported) @ (reported + late) == pytest.approx(mean)
 
 
 @pytest.mark.parametrize("reported_share", [0, 0.01])

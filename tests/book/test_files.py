@@ -29,7 +29,10 @@ def touch(book, *names):
         ('currency = "EUR"\nsead = 1', "sead is not a setting. Try seed"),
         ('currency = "EUR"\nibner = false', "Try treaty_reserving.ibner"),
         ('currency = "EUR"\n[treaty_reserving]\nibner = "no"', "valid boolean"),
-        ('currency = "EUR"\n[treaty_reserving]\nibner = true', "does not estimate IBNER"),
+        (
+            'currency = "EUR"\n[treaty_reserving]\nsimulations = 2000000',
+            "less than or equal to 1000000",
+        ),
         ('currency = "EUR"\n[checks]\nblock = ["paid_falls"]', "try paid_fell"),
         ('currency = "EUR"\n[[accepted]]\ncheck = "paid_fell"', r"accepted\[1\].reason is missing"),
         (

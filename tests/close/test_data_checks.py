@@ -77,7 +77,7 @@ PLANTS = [
     ("currency_switched", added("claims", "UK-003,LIA-UK,2021,1,2021-12-12,2025-11-01,revised,GBP,2000000,0,400000"), 18, "was in USD"),
     ("booked_against_terms", added("claims", f"{IE},2023-05-01,2025-01-01,initial,EUR,6000000,0,1020000"), 18, "booked at EUR 1,020,000.00, but the terms give EUR 1,000,000.00"),
     ("booked_against_terms", added("claims", "C,PRO-FR,2024,1,2024-05-01,2025-01-01,initial,EUR,6000000,0,500000"), 18, "the year's others are booked at EUR 4,250,000.00, but the terms give EUR 3,750,000.00"),
-    ("booked_against_terms", one_event_booked_as_two_risks, 18, "booked at EUR 2,000,000.00, but the terms give EUR 5,000,000.00"),
+    ("booked_against_terms", one_event_booked_as_two_risks, 18, "booked at EUR 2,000,000.00, but the terms give EUR 7,000,000.00"),
     ("repeated_loss", added("losses", "generator_id,year,loss_id,amount", *["IE-FLEET,2020,,5"] * 2, *["IE-FLEET,2020,L,5"] * 2), 5, "Both count"),
     ("outside_cover", added("claims", f"{IE},2024-01-01,2025-01-01,initial,EUR,,0,1"), 18, "2023-01-01 to 2023-12-31"),
     ("advice_before_loss", added("claims", f"{IE},2023-05-01,2023-04-30,initial,EUR,,0,1"), 18, "before its loss on 2023-05-01"),

@@ -9,7 +9,7 @@ from treatyline.book.settings import SETTINGS_FILE
 from treatyline.demo import history, side_tables
 from treatyline.demo.breaks import plant_breaks
 from treatyline.demo.claims import advice_rows, reinstatement_rows, simulate_losses, true_layer_rows
-from treatyline.demo.market import SEED, YEARS, programmes
+from treatyline.demo.market import SEED, YEARS, Programme, programmes
 from treatyline.demo.pricing import Row, TreatyYear
 from treatyline.demo.proportional import proportional_rows
 from treatyline.errors import WrongCall
@@ -44,9 +44,11 @@ A close never reads this folder. Amounts are in the treaty's currency.
 """
 
 
-def write_demo(folder: Path, scale: int = 1, seed: int = SEED) -> None:
+def write_demo(
+    folder: Path, scale: int = 1, seed: int = SEED, severity_spread: float = 0.0
+) -> None:
     """Write the book. A file that is already there with other content is never replaced."""
-    extracts, truth = _simulate(scale, seed)
+    extracts, truth = _simulate(programmes(scale, seed, severity_spread), scale)
     files = {SETTINGS_FILE: _SETTINGS, "truth/README.md": _TRUTH}
     files |= {f"{EXTRACTS}/{name}.csv": _csv(rows) for name, rows in extracts.items()}
     files |= {f"truth/{name}.csv": _csv(rows) for name, rows in truth.items()}
@@ -61,10 +63,12 @@ def write_demo(folder: Path, scale: int = 1, seed: int = SEED) -> None:
         (folder / name).write_bytes(text.encode())
 
 
-def _simulate(scale: int, seed: int) -> tuple[dict[str, list[Row]], dict[str, list[Row]]]:
+def _simulate(
+    market: list[Programme], scale: int
+) -> tuple[dict[str, list[Row]], dict[str, list[Row]]]:
     extracts: dict[str, list[Row]] = defaultdict(list)
     truth: dict[str, list[Row]] = defaultdict(list)
-    for programme in programmes(scale, seed):
+    for programme in market:
         for treaty in (TreatyYear(programme, year) for year in YEARS):
             losses = simulate_losses(treaty)
             advices = list(advice_rows(treaty, losses))

@@ -44,7 +44,8 @@ def simulate_losses(treaty: TreatyYear) -> list[Loss]:
     programme, losses = treaty.programme, []
     for row, generator in zip(treaty.generator_rows, treaty.generators, strict=True):
         frequency, random = true_frequency(treaty, generator)
-        costs = true_law(row).rvs(random.poisson(frequency), random_state=random)
+        law = true_law(row, programme.severity_error)
+        costs = law.rvs(random.poisson(frequency), random_state=random)
         for number, cost in enumerate((round(float(cost), 2) for cost in costs), start=1):
             days = random.uniform(0, 365, 1 + programme.cover.risks_attaching).sum()
             occurred = treaty.inception + timedelta(int(days))
@@ -62,13 +63,13 @@ def true_frequency(treaty: TreatyYear, generator: Generator) -> tuple[float, np.
     return generator.frequency.mean * programme.pricing_error * risk, random
 
 
-def true_law(generator: Row) -> Any:
+def true_law(generator: Row, error: float = 1.0) -> Any:
     """SciPy's laws, so that the truth does not lean on the code it is there to test."""
     law, threshold = generator["severity"], generator["threshold"]
     if law == "pareto":
-        return stats.pareto(generator["shape"], 0, threshold)
+        return stats.pareto(generator["shape"], threshold * (1 - error), threshold * error)
     family = {"gpd": stats.genpareto, "lognormal": stats.lognorm, "weibull": stats.weibull_min}
-    return family[law](generator["shape"], threshold, generator["scale"])
+    return family[law](generator["shape"], threshold, generator["scale"] * error)
 
 
 def _estimates(

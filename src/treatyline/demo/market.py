@@ -77,6 +77,7 @@ class Programme:
 
     Attributes:
         pricing_error: The true frequency over the one that pricing believes.
+        severity_error: Likewise, for a loss's excess over the threshold.
     """
 
     number: int
@@ -92,6 +93,7 @@ class Programme:
     inception_month: int
     loss_ratio: float
     pricing_error: float
+    severity_error: float
 
     @property
     def currency(self) -> str:
@@ -127,7 +129,7 @@ def stream(*names: object, seed: int = SEED) -> np.random.Generator:
     return np.random.default_rng([seed, zlib.crc32(repr(names).encode())])
 
 
-def programmes(scale: int, seed: int = SEED) -> list[Programme]:
+def programmes(scale: int, seed: int = SEED, severity_spread: float = 0.0) -> list[Programme]:
     cedants = list(CEDANTS)
     result = []
     for number in range(50 * scale):
@@ -151,6 +153,7 @@ def programmes(scale: int, seed: int = SEED) -> list[Programme]:
                 inception_month=1 if line.has_pattern else int(random.choice([1, 1, 4, 7])),
                 loss_ratio=random.uniform(0.68, 0.82),
                 pricing_error=random.lognormal(-0.02, 0.2),
+                severity_error=random.lognormal(-(severity_spread**2) / 2, severity_spread),
             )
         )
     return result

@@ -1,6 +1,6 @@
 """The marts as a workbook, one formatted sheet each."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +20,7 @@ _FIRST = (
     "input_files",
     "set_aside_rows",
 )
-_PERCENTAGES = ("share", "gap", "probability")
+_PERCENTAGES = ("share", "_gap", "probability", "loss_ratio", "_change", "coverage")
 _RATIOS = ("rate", "factor", "to_ultimate", "sigma", "_claims")
 
 
@@ -55,7 +55,7 @@ def _write_sheet(
 ) -> None:
     sheet = book.add_worksheet(name)
     for index, (column, kind) in enumerate(columns):
-        number_format = _number_format(column, kind)
+        number_format = _number_format(column, kind, (row[index] for row in rows))
         sample = max(len(str(row[index] or "")) for row in rows[:500]) if kind == "VARCHAR" else 0
         width = min(max(len(column) + 4, sample + 2, 17 if "#" in number_format else 11), 100)
         sheet.set_column(index, index, width, book.add_format({"num_format": number_format}))
@@ -68,12 +68,14 @@ def _write_sheet(
     sheet.autofilter(0, 0, len(rows), len(columns) - 1)
 
 
-def _number_format(column: str, kind: str) -> str:
+def _number_format(column: str, kind: str, values: Iterable[Any]) -> str:
     if kind != "DOUBLE" and not kind.startswith("DECIMAL"):
         return "General"
     if column.endswith(_PERCENTAGES):
         return "0.00%"
-    return "0.0000" if column.endswith(_RATIOS) else "#,##0.00"
+    # Chances and parameters would round to nothing at two places.
+    is_small = kind == "DOUBLE" and all(abs(value or 0) < 100 for value in values)
+    return "0.0000" if is_small or column.endswith(_RATIOS) else "#,##0.00"
 
 
 def _write_contents(book: Any, sheet: Any, connection: Connection, sheets: dict[str, int]) -> None:
@@ -82,9 +84,10 @@ def _write_contents(book: Any, sheet: Any, connection: Connection, sheets: dict[
     sheet.set_column(1, 1, 12, book.add_format({"num_format": "#,##0"}))
     sheet.write(0, 0, f"Close of {close.quarter}", book.add_format({"bold": True, "font_size": 14}))
     sheet.write(1, 0, f"Amounts are in {close.currency}, at our share, as of {close.quarter_end}.")
-    sheet.write(2, 0, "An empty cell is a figure that could not be computed: see the row's reason.")
-    sheet.write_row(4, 0, ["sheet", "rows"], _heading(book))
-    for number, (name, rows) in enumerate(sheets.items(), start=5):
+    sheet.write(2, 0, "Generators and past losses are at 100%, in the generator's own currency.")
+    sheet.write(3, 0, "An empty cell is a figure that could not be computed: see the row's reason.")
+    sheet.write_row(5, 0, ["sheet", "rows"], _heading(book))
+    for number, (name, rows) in enumerate(sheets.items(), start=6):
         sheet.write_url(number, 0, f"internal:'{name}'!A1", string=name)
         sheet.write(number, 1, rows)
 

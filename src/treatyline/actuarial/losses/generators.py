@@ -107,7 +107,8 @@ class OpenClaims(_Claims):
 
     def __init__(self, costs: Sequence[Lognormal], retention: float) -> None:
         super().__init__()
-        scales, shapes = np.array([(cost.scale, cost.shape) for cost in costs]).reshape(-1, 2).T
+        parameters: Any = np.array([(cost.scale, cost.shape) for cost in costs]).reshape(-1, 2)
+        scales, shapes = parameters.T
         reaches = Lognormal(0.0, scales, shapes).survival(retention)
         near = reaches > _NEGLIGIBLE_REACH
         self._costs = _FinalCosts(0.0, scales[near, None], shapes[near, None])

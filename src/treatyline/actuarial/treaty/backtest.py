@@ -126,8 +126,8 @@ def _new_claims(valuation: Valuation, bookings: Bookings, ago: int) -> tuple[Flo
     new = after[after["is_reported"] & (known == ago - 1)]
     size = len(valuation.layers)
     losses = np.bincount(new["place"], new["layer_loss"].fillna(0), size)
-    costs = np.bincount(new["place"], new["incurred"].where(new["layer_loss"].isna(), 0), size)
-    costs = costs.astype(float)
+    unvalued = new["incurred"].where(new["layer_loss"].isna(), 0)
+    costs = np.bincount(new["place"], unvalued, size).astype(float)
     for place in np.flatnonzero(losses):
         one = valuation.layers[place]
         left = one.layer.terms.eroded(one.standing.reported_losses)
@@ -138,7 +138,8 @@ def _new_claims(valuation: Valuation, bookings: Bookings, ago: int) -> tuple[Flo
 def _scores(total: dict[str, float], uniform: float) -> dict[str, float]:
     if not total.get("expected_claims"):
         return {}
-    return count_scores(*(total[name] for name in _COUNTS), uniform)
+    mean, variance, actual = (total[name] for name in _COUNTS)
+    return count_scores(mean, variance, actual, uniform)
 
 
 def count_scores(mean: float, variance: float, actual: float, uniform: float) -> dict[str, float]:

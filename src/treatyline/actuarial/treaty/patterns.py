@@ -153,7 +153,7 @@ def _fit_counts(losses: pd.DataFrame, lob: str, options: PatternOptions, ago: in
     cells, counts = np.unique(
         [waits[seen], np.minimum(windows[seen], last)], axis=1, return_counts=True
     )
-    delay = fit_delay(cells[0], cells[1], counts)
+    delay = fit_delay(cells[0], cells[1], counts.astype(float))
 
     last = len(delay) - 1
     detail = (

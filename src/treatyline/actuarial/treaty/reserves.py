@@ -59,7 +59,7 @@ def run_off_table(valuation: Valuation) -> pd.DataFrame:
     """Return the IBNYR that is expected today and at each anniversary, until none is left."""
     rows = []
     for one in (one for one in valuation.layers if one.pattern):
-        steps = []
+        steps: list[tuple[float, float]] = []
         while len(steps) < _RUN_OFF_YEARS and (step := one.shares(12 * len(steps)))[0] < 1:
             steps.append(step)
         if one.booked:
@@ -89,14 +89,14 @@ def _reserve(one: Valued, book: TreatyBook, valuation: Valuation) -> dict[str, A
     }
     caveats = list(_caveats(one, valuation))
     # What another check has already said is in the reason, but is no new warning.
-    said = []
+    said: list[str] = []
     if one.booked:
         row |= one.booked._asdict() | {"ibnyr_least": one.booked.ibnyr}
     if one.method in one.positions:
         try:
             row |= _distribution(one)
-        except NotComputable as reason:
-            caveats.append(f"its IBNYR has no range: {reason}")
+        except NotComputable as cause:
+            caveats.append(f"its IBNYR has no range: {cause}")
         if math.isnan(row.get("ibnyr_sd", 0)):
             caveats.append("the cover is unlimited and the tail too heavy for a standard deviation")
         model = book.model_of[layer_key(one.layer.row)]

@@ -37,7 +37,7 @@ class Simulation:
 
     def outcomes(self, layers: Sequence[Valued]) -> list[Floats]:
         """Return each layer's IBNR, for layers of one underwriting year."""
-        totals = [np.zeros(self.size) for _ in layers]
+        totals: list[Floats] = [np.zeros(self.size) for _ in layers]
         feeds: dict[str, list[_Feed]] = defaultdict(list)
         compounded = [self._is_compounded(one) for one in layers]
         for place, one in enumerate(layers):
@@ -90,7 +90,8 @@ class Simulation:
         # One draw of the parameters serves all the generator's years.
         parameters, chosen = self._stream("parameters", name), np.zeros(self.size, int)
         error = _lognormal(parameters.standard_normal(self.size), law.frequency_error)
-        scales = shapes = np.zeros(1)
+        scales: Floats = np.zeros(1)
+        shapes = scales
         if law.draws:
             scales, shapes = law.draws
             chosen = parameters.integers(len(scales), size=self.size)
