@@ -39,11 +39,12 @@ def test_after_kills_and_a_full_disk_one_of_two_closes_at_once_publishes(book):
     assert treatyline("close", book, "2025Q4", prelude=DIE_ON_PUBLISHING).returncode == -9
     assert digests(book / "closes") == published
 
-    # To the product, a cap on file size is a full disk. This one lets DuckDB's log be written, but
-    # not its database, which DuckDB does not report by itself.
-    full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (4_000_000,) * 2)"
+    # To the product, a cap on file size is a full disk. This one lets the run history and DuckDB's
+    # log be written, but not its database, which DuckDB does not report by itself.
+    full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (10_000_000,) * 2)"
     output = treatyline("close", book, "2025Q4", prelude=full)
     assert output.returncode == 1
+    assert "Reading the extracts" in output.stderr
     assert "The disk is full" in output.stderr
     assert "Traceback" not in output.stderr
     assert "Stack Trace" not in output.stderr

@@ -24,7 +24,7 @@ models:
       - {name: selected, data_type: boolean, description: "The layer's price. False on all its rows if no method gives a whole one."}
       - {name: status, data_type: varchar, description: "`ok`, `warning` (a figure with a caveat) or `failed` (no price)."}
       - {name: priced_loss, data_type: "decimal(22, 4)", description: "Pricing's own expected loss, for comparison."}
-      - {name: premium, data_type: "decimal(22, 4)", description: "Booked so far, for comparison."}
+      - {name: premium, data_type: "decimal(22, 4)", description: "Booked so far, without reinstatement premiums, for comparison."}
       - {name: expected_loss, data_type: double, description: "The year's expected cession, after all terms, undiscounted."}
       - {name: sd_loss, data_type: double, description: "Its standard deviation. NULL if infinite or unknown."}
       - {name: q995, data_type: double, description: "Its 99.5% quantile, where the method has a law."}

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 Figure = float | Decimal | None
 MISSING = "n/a"
+_UNITS = ((10**9, 10**9, "bn", 2), (10**6, 10**6, "m", 1), (10**5, 10**3, "k", 0))
 
 
 def amount(value: Figure, places: int = 0) -> str:
@@ -18,9 +19,9 @@ def percent(value: Figure, places: int = 0) -> str:
 
 
 def compact(value: Figure) -> str:
-    """Round to a headline: 12.3m, 1.23bn."""
-    for size, unit, places in ((10**9, "bn", 2), (10**6, "m", 1)):
-        if value is not None and abs(float(value)) >= size:
+    """Round to a headline: 818k, 12.3m, 1.23bn."""
+    for least, size, unit, places in _UNITS:
+        if value is not None and abs(float(value)) >= least:
             return amount(value / size, places) + unit
     return amount(value)
 

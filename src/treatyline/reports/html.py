@@ -32,10 +32,13 @@ _QUERIES = {
         join marts.layer_severity using (treaty_id, uw_year, layer)
         where ibnyr > 0 and late_claims > 0
         order by ibnyr desc, treaty_id, uw_year, layer limit 10""",
-    "matches": """select match_status, mapping_status, count(*) as layers,
-            count(*) filter (where replication_gap is not null and reason is null) as replicated,
+    "matches": """select match_status, booked.mapping_status, count(*) as layers,
+            count(*) filter (replication = 'pass') as replicated,
+            count(*) filter (replication = 'calibrated') as calibrated,
             sum(premium) as premium, sum(paid + outstanding) as incurred
-        from marts.treaty_reconciliation group by all order by layers desc, 1, 2""",
+        from marts.treaty_reconciliation as booked
+        left join results.layer_models using (treaty_id, uw_year, layer)
+        group by all order by layers desc, 1, 2""",
     "run_off": """select years_ahead, sum(cast(ibnyr as decimal(38, 4))) as ibnyr
         from marts.ibnyr_run_off group by all order by years_ahead""",
     "patterns": "from marts.reporting_patterns order by lob, business, age_months",

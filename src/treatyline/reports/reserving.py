@@ -97,6 +97,7 @@ def cash_flows(years: Rows) -> Markup:
         chart.axes.bar(places, unexpired, bottom=reserve, color="#c3ced8", label="Unexpired loss")
         chart.axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         chart.axes.set_xlabel("Year after the close")
+        chart.axes.use_sticky_edges = False
         money_axis(chart.axes.yaxis)
         legend(chart.axes, 2)
     return chart.svg
