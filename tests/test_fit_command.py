@@ -104,6 +104,15 @@ def test_french_text_and_excel_are_read_alike(fit):
     assert yearly_counts(fit("fr.csv", "--threshold", 1000)) == dict.fromkeys(range(2020, 2025), 12)
 
 
+def test_a_total_row_is_never_a_loss(fit):
+    options, total = ("--threshold", 1000, "--format", "csv"), round(sum(AMOUNTS), 2)
+    write("named.csv", "event_id,loss", *(f",{x}" for x in AMOUNTS), f"Total,{total}", ",5")
+    assert likelihood_fit(fit("named.csv", *options), "pareto")["observations"] == "60"
+    write("bare.csv", "loss", *map(str, AMOUNTS), str(total))
+    said = fit("bare.csv", *options, status=1).err
+    assert "row 62, column amount" in said and "the sum of the rows above" in said
+
+
 def test_an_index_and_exposures_restate_the_losses(fit):
     write("index.csv", "year,value", *(f"{year},100" for year in range(2019, 2025)), "2025,200")
     write(

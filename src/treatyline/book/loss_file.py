@@ -1,5 +1,6 @@
 """Read a file of losses on its own, and the exposures and index that go with it."""
 
+import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -76,6 +77,10 @@ def read_loss_files(
 
 
 def _losses(rows: pd.DataFrame, path: Path) -> pd.DataFrame:
+    *others, last = rows["amount"]
+    if len(others) > 2 and abs(last - math.fsum(others)) <= 1e-6 * last:
+        remedy = "Remove it if it is a total, or move it up if it is a loss"
+        _refuse_first(rows[-1:], "amount", "is the sum of the rows above", remedy)
     rows["year"] = (
         rows["year"].astype(float).fillna(rows["occurrence_date"].dt.year).astype("Int32")
     )
@@ -109,4 +114,5 @@ def _refuse_first(rows: pd.DataFrame, column: str, problem: str, remedy: str) ->
     if len(rows):
         row = rows.iloc[0].astype(object).where(rows.iloc[0].notna(), None)
         file, number, sheet = row["source_file"], int(row["source_row"]), row["source_sheet"]
-        raise FaultyInput([Fault(file, problem, remedy, number, column, row[column], sheet)])
+        value = None if row[column] is None else str(row[column])
+        raise FaultyInput([Fault(file, problem, remedy, number, column, value, sheet)])

@@ -1,7 +1,7 @@
 """Find the table on a sheet: its header, its rows of data, and the rows that are something else."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 from operator import itemgetter
@@ -131,7 +131,12 @@ class _RowSorter:
         # A real row fills these, and a total row does not.
         self.labels = [
             positions[c.name] for c in columns if c.kind in (TEXT, CODE, CURRENCY, DATE, PERIOD)
-        ] or [min(positions.values())]
+        ]
+        # A list of losses may require no label at all, and then says "Total" in any column.
+        self.optional_labels = [] if self.labels else [0, *positions.values()]
+        self.labels = self.labels or [
+            min([positions[c.name] for c in columns] or positions.values())
+        ]
         self.keys = self.labels + [positions[c.name] for c in columns if c.kind is INTEGER]
         self.not_names = [positions[c.name] for c in columns if c.kind is not TEXT]
         # A sender's own code may be "Total loss".
@@ -141,12 +146,15 @@ class _RowSorter:
     def data_rows(self) -> Rows:
         width, first = len(self.header.cells), self.labels[0]
         labels, repeated = itemgetter(first, *self.labels), self.header.cells[first]
+        hints: Callable[[Sequence[str]], str] = (
+            "".join if self.optional_labels else itemgetter(first)
+        )
         started = False
         bare: list[tuple[int, Sequence[str]]] = []
         for number, cells in self.sheet.rows:
             complete = len(cells) == width and all(labels(cells))
             usual = complete and cells[first] != repeated and not cells[first].isspace()
-            if usual and started and not bare and not _HINT_OF_TOTAL.search(cells[first]):
+            if usual and started and not bare and not _HINT_OF_TOTAL.search(hints(cells)):
                 yield number, cells
                 continue
             cells = self._padded(cells)
@@ -190,6 +198,7 @@ class _RowSorter:
         return (
             any(is_total(texts[i]) for i in self.wordless)
             or bool(self.amounts and re.fullmatch(_SUM, plain_name(texts[self.labels[0]])))
+            or any(re.fullmatch(_SUM, plain_name(texts[i])) for i in self.optional_labels)
             or (any(map(is_total, texts)) and 0 < blank >= (len(self.keys) - 1) / 2)
         )
 
