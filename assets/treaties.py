@@ -26,7 +26,8 @@ LAYER_INPUTS = (*TERMS, LINKS, *_LAWS)
 def read_layers(draft: Draft) -> list[BookLayer]:
     [links] = draft.read(LINKS)
     layers = book_layers(*draft.read(*TERMS))
-    return with_generators(layers, links, generator_laws(*draft.read(*_LAWS)))
+    laws = generator_laws(*draft.read(*_LAWS))
+    return with_generators(layers, links, laws, draft.settings.calibration.as_if == "payment")
 
 
 def pattern_options(draft: Draft) -> PatternOptions:

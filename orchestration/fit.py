@@ -99,7 +99,7 @@ def fit(
     source = source_from_options(
         units=units, decimal=decimal, date_order=date_order, encoding=encoding
     )
-    files = read_loss_files(file, exposures, index, source)
+    files = read_loss_files(file, exposures, index, source, to_year)
     options = Options(
         as_if.value,
         min_losses=min_losses,

@@ -104,11 +104,14 @@ def _fits(
         return {}, None
     path = Path(given["losses"])
     exposures, index = (Path(given[n]) if n in given else None for n in ("exposures", "index"))
-    files = read_loss_files(path, exposures, index, source)
+    files = read_loss_files(path, exposures, index, source, given.get("to_year"))
     _tell(files.notes)
     if files.losses["year"].isna().any():
         problem = "has no year or date, which a yearly price needs"
         raise FaultyInput([Fault(path.name, problem, "Add a column year or date")])
+    if True in units and (files.losses.groupby("event_id")["generator_id"].nunique() > 1).any():
+        problem = "has an event under several generators, which are taken as independent"
+        raise FaultyInput([Fault(path.name, problem, "Remove the column generator_id")])
     wanted = Wanted(given.get("threshold"), given.get("law", "gpd"), to_year=given.get("to_year"))
     fits = {}
     for per_event in sorted(units):

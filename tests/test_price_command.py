@@ -114,8 +114,42 @@ def test_years_are_weighed_by_exposure_and_maturity(burnt):
 def test_booking_dates_develop_the_layer(burnt):
     header = "year,loss_id,booking_date,amount"
     losses = [header, "2020,a,2020-06-01,15", "2020,a,2021-06-01,15", "2021,b,2021-03-01,13"]
-    # The layer grew from 5 to 10 in its second year, so the 3 of 2021 are half of its ultimate.
-    assert float(burnt("--layer 10xs10", losses)["expected_loss"]) == pytest.approx(13 / 1.5)
+    thin = burnt("--layer 10xs10", losses)
+    assert float(thin["expected_loss"]) == 13 / 2 and "too few of its claims" in thin["reason"]
+    # Five claims grew from 5 to 10 in their second year, so the 3 of 2021 are half its ultimate.
+    losses += [row.replace(",a,", f",{name},") for name in "wxyz" for row in losses[1:3]]
+    assert float(burnt("--layer 10xs10", losses)["expected_loss"]) == pytest.approx(53 / 1.5)
+    as_at = burnt("--layer 10xs10", [row.replace("2020-06", "2021-06") for row in losses])
+    assert float(as_at["expected_loss"]) == 53 / 2 and "no development" in as_at["reason"]
+
+
+def test_the_exposure_of_the_year_to_price_is_no_year_without_losses(burnt):
+    losses, years = ["year,amount", "2020,30", "2021,30"], ["2020,1", "2021,1", "2022,3"]
+    row = burnt("--layer 10xs10 --to-year 2022", losses, years)
+    assert float(row["expected_loss"]) == pytest.approx(30) and "2022" not in row["reason"]
+    terms = "--layer 10xs10 --reinstatements 1 --reinstatement-rates 1 --to-year 2022"
+    assert figures(burnt(terms, losses, years), "expected_loss reinstatement_factor") == [20, 1]
+
+
+def test_a_quota_share_nets_a_recovery(burnt):
+    losses = ["year,amount", "2020,100", "2020,-40", "2021,100", "2021,-100"]
+    row = burnt("--type quota_share", losses)
+    assert float(row["expected_loss"]) == 30 and "a loss is negative" in row["reason"]
+
+
+def test_small_claims_are_no_evidence_on_a_stop_loss(file):
+    profile = file("profile", "sum_insured,premium,loss_ratio", "40,1000,0.6")
+    losses = file("losses", "year,amount", *(f"{2020 + n % 2},6" for n in range(200)))
+    volumes = file("exposures", "year,exposure,reporting_threshold", "2020,1,0", "2021,1,0")
+    rows = prices("--type stop_loss --retention 700 --threshold 0", losses, volumes, profile)
+    [blended] = [row for row in rows if row["method"] == "credibility"]
+    assert float(blended["credibility"]) < 0.05
+
+
+def test_a_profile_of_another_volume_than_the_premium_is_doubted(file):
+    profile = file("profile", "sum_insured,premium,loss_ratio", "40,1000,0.6")
+    [row] = prices("--type quota_share --share 0.5 --estimated-premium 100", profile)
+    assert "5 times its estimated premium" in row["reason"]
 
 
 def test_events_annual_terms_and_timed_reinstatements(burnt):

@@ -1,5 +1,6 @@
 with layers as (
-    select treaty_id, uw_year, layer, cedant, lob, type, rate
+    select treaty_id, uw_year, layer, cedant, lob, type, rate,
+        coalesce(loss_unit = 'event', false) as per_event
     from {{ ref('int_layers') }}
 ),
 
@@ -52,6 +53,22 @@ links as (
     select * from mapped
     union all by name
     select * from unlinked
+),
+
+events as (
+    select generator_id, year, event_id, count(distinct coalesce(loss_id, 'row ' || row_id)) as losses
+    from {{ ref('stg_losses') }}
+    where event_id is not null
+    group by generator_id, year, event_id
+),
+
+split_events as (
+    select distinct treaty_id, uw_year, layer, true as splits_events
+    from links
+    inner join events using (generator_id)
+    where link in ('given', 'open')
+    group by treaty_id, uw_year, layer, year, event_id
+    having count(*) > 1
 )
 
 select
@@ -61,8 +78,17 @@ select
     generator_id,
     link,
     rates.rate / layers.rate as to_treaty_currency,
+    bool_or(per_event) over (partition by generator_id) as by_event,
+    case
+        when per_event and splits_events
+            then 'its terms are per event, and an event is split between its generators'
+        when by_event and not per_event
+            and generator_id in (select generator_id from events where losses > 1)
+            then 'its terms are per risk, and generator ' || generator_id || ' is fitted to events'
+    end as unit_clash,
     map_row_ids
 from links
+left join split_events using (treaty_id, uw_year, layer)
 inner join layers using (treaty_id, uw_year, layer)
 left join {{ ref('stg_generators') }} as generators using (generator_id, uw_year)
 left join {{ ref('int_closing_rates') }} as rates on generators.currency = rates.currency

@@ -14,7 +14,12 @@ losses as (
 select
     generator_id,
     year,
-    event_id,
+    -- A generator that feeds only covers per risk models risks, whatever events they belong to.
+    case
+        when generator_id not in (
+            select generator_id from {{ ref('int_layer_generators') }} where not by_event
+        ) then event_id
+    end as event_id,
     loss_id,
     occurrence_date,
     booking_date,

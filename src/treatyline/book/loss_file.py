@@ -48,6 +48,7 @@ def read_loss_files(
     exposures: Path | None = None,
     index: Path | None = None,
     source: Source | None = None,
+    to_year: int | None = None,
 ) -> LossFiles:
     notes: list[str] = []
     source = source or Source(files="*")
@@ -68,6 +69,7 @@ def read_loss_files(
     volumes, levels = read(exposures, _EXPOSURES, source), read(index, _INDEX, source)
     if exposures:
         volumes = _exposures(volumes, losses["generator_id"].drop_duplicates())
+        notes += _mark_future(volumes, int(losses["year"].max()), to_year)
     if index:
         _refuse_first(
             levels[_differs(levels["index_id"])], "index_id", "is a second index", "Keep one"
@@ -104,6 +106,18 @@ def _exposures(rows: pd.DataFrame, generators: pd.Series) -> pd.DataFrame:
     remedy = f"Use a name from the losses, like {generators.iloc[0]}, or remove the column"
     _refuse_first(strangers, "generator_id", "has no losses", remedy)
     return rows
+
+
+def _mark_future(exposures: pd.DataFrame, last_loss: int, to_year: int | None) -> list[str]:
+    """The exposure of the year to come must not pass for a year without losses."""
+    year = to_year or int(exposures["year"].max())
+    unseen = (exposures["year"] >= year) & exposures["reported_share"].isna()
+    if year <= last_loss or not unseen.any():
+        return []
+    if not to_year:
+        return [f"{year} counts as a year without losses. If it is to come, add --to-year {year}."]
+    exposures.loc[unseen, "reported_share"] = 0.0
+    return [f"{year} is taken as yet to come. If it passed without a loss, give a reported_share."]
 
 
 def _differs(values: pd.Series) -> pd.Series:

@@ -158,6 +158,8 @@ class Experience:
         if len(lost := np.unique(self.first("year")[self.classes == "no_exposure"])):
             listed = ", ".join(map(str, lost))
             caveats.append(f"its losses of {listed} are left out for want of exposure")
+        if (self.total("nominal") < 0).any():
+            caveats.append("a loss is negative: a recovery nets off only under its loss's loss_id")
         for inflation, late in (
             (self.inflation, self.rows["extrapolated"].any()),
             (self.years.inflation, False),

@@ -7,7 +7,6 @@ from datetime import date
 from functools import cached_property, partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from treatyline.actuarial import NotComputable, typed_frame
@@ -132,25 +131,26 @@ class _Pricing:
         links = [self.layer.generators[name] for name in self.names]
         estimate = modelled([link.generator for link in links], cover)
         doubts = [link.law.caveat for link in links if not isinstance(link.law, str)]
-        for name, link in zip(self.names, links, strict=True):
-            if link.is_calibrated and not cover.clauses.per_event:
-                rows = self.histories.past(name, self.layer.row.uw_year).rows
-                if len(np.unique(rows["event"])) < len(np.unique(rows["loss"])):
-                    doubts.append(
-                        f"generator {name} is fitted to events, and the terms are per risk"
-                    )
+        if self.layer.is_calibrated(self.names):
+            doubts.append(self._period_doubt)
         return self._doubted(estimate, *doubts)
 
     def _burnt(self, cover: Cover) -> Estimate:
         row, links, clause = self.layer.row, self.layer.generators, cover.clauses.index
-        pasts = [
-            (self.histories.past(n, row.uw_year), links[n].to_treaty_currency) for n in self.names
-        ]
+        if cover.clauses.per_event and (clash := links[self.names[0]].unit_clash):
+            raise NotComputable(clash)
+        pasts = [(self.histories.past(name, row.uw_year), links[name].rate) for name in self.names]
         index = self.histories.indices.get(clause.index_id) if clause else None
         years = burn(pasts, cover, index, row.inception)
         estimate = burning_cost(years, cover)
         self.years = _year_rows(years, self.layer.to_books)
-        return self._doubted(estimate)
+        return self._doubted(estimate, self._period_doubt)
+
+    @property
+    def _period_doubt(self) -> str | None:
+        months = f"{self.layer.cover.months:.0f} months"
+        doubt = f"this is a year's cost, unless the generator's exposure is for its {months}"
+        return None if self.layer.is_a_year else doubt
 
     def _doubted(self, estimate: Estimate, *doubts: str | None) -> Estimate:
         if self.is_ambiguous:

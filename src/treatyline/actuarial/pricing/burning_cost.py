@@ -95,22 +95,23 @@ def burn(
         index: That of the cover's index clause.
         inception: Past periods are taken to have begun on its anniversaries.
     """
-    sources = []
+    sources: list[Source] = []
+    caveats: list[str] = []
     for past, rate in pasts:
         claims = past_claims(past, rate, cover, index)
-        sources.append(Source(past, rate, claims, reported_shares(past, claims.triangle)))
+        shares, doubt = reported_shares(past, claims.triangle)
+        sources.append(Source(past, rate, claims, shares))
+        caveats += filter(None, (*past.caveats, doubt))
     years = reduce(np.intersect1d, (s.past.years[s.shares > 0] for s in sources))
     if not len(years):
         raise NotComputable("its generators have no year of history in common")
-    caveats = [caveat for source in sources for caveat in source.past.caveats]
-    if any(s.claims.triangle is None and np.isnan(s.past.reported).any() for s in sources):
-        caveats.append("no past loss is taken as still unreported")
-    if left_out := sorted({int(y) for s in sources for y in s.past.years} - set(years)):
+    begun = {int(year) for s in sources for year in s.past.years[s.past.reported != 0]}
+    if left_out := sorted(begun - set(years)):
         caveats.append(f"its history cannot use {', '.join(map(str, left_out))}")
     exposures, reported = _volumes(sources, years)
 
     in_year, dates, factors, losses = (
-        np.concatenate([getattr(s.claims, name)[s.claims.layer_losses > 0] for s in sources])
+        np.concatenate([getattr(s.claims, name)[s.claims.layer_losses != 0] for s in sources])
         for name in ("years", "dates", "factors", "layer_losses")
     )
     unexpired, reinstatements = _unexpired(dates, inception), cover.clauses.reinstatements
@@ -122,7 +123,8 @@ def burn(
         if len(own := order[in_year[order] == year]):
             counts[n], totals[n] = len(own), losses[own].sum()
             # At this mean factor the year uses as many limits as its claims do, each at its own.
-            terms = cover.indexed(totals[n] / (losses[own] / factors[own]).sum())
+            deflated = (losses[own] / factors[own]).sum()
+            terms = cover.indexed(totals[n] / deflated if deflated else 1.0)
             # The annual terms of other types than xl are in effect loss ratios.
             size = 1.0 if cover.type == "xl" else exposures[n]
             cessions = terms.in_order(losses[own] / reported[n] / size)
@@ -170,10 +172,15 @@ def burning_cost(years: Burn, cover: Cover) -> Estimate:
             caveats.append(f"the cover above the largest loss is not priced, as {reason}")
     if not figures["burning_cost"]:
         caveats.append("no past year would have cost it anything")
-    most = cover.indexed(max(s.claims.factors.max(initial=1.0) for s in years.sources)).aal
-    if estimate.mean > most:
-        estimate = replace(estimate, mean=most)
+    most = cover.indexed(max(s.claims.factors.max(initial=1.0) for s in years.sources))
+    if estimate.mean > most.aal:
+        estimate = replace(estimate, mean=most.aal)
         caveats.append("at the new exposure it would pass its annual limit, and is held there")
+    if math.isfinite(most.aal):
+        dearest = float(cover.clauses.reinstatements.premiums(most, [most.aal]).sum())
+        estimate = replace(
+            estimate, reinstatement_factor=min(estimate.reinstatement_factor, dearest)
+        )
     return replace(estimate, figures=figures, caveats=tuple(caveats), is_partial=is_partial)
 
 
@@ -183,7 +190,7 @@ def _volumes(sources: Sequence[Source], years: Integers) -> tuple[Floats, Floats
     exposures = np.array([s.past.exposures[at] for s, at in zip(sources, places, strict=True)])
     seen = exposures * [s.shares[at] for s, at in zip(sources, places, strict=True)]
     totals = [s.claims.layer_losses[np.isin(s.claims.years, years)].sum() for s in sources]
-    weights = totals / seen.sum(axis=1) if any(totals) else None
+    weights = np.abs(totals) / seen.sum(axis=1) if any(totals) else None
     exposure, known = (np.average(part, axis=0, weights=weights) for part in (exposures, seen))
     return exposure, known / exposure
 

@@ -11,6 +11,8 @@ from treatyline.actuarial.losses.indices import Index
 from treatyline.actuarial.pricing.covers import Cover
 from treatyline.actuarial.pricing.past import Integers, Past
 
+_FEWEST_CLAIMS = 5
+
 
 @dataclass(frozen=True)
 class PastClaims:
@@ -19,7 +21,7 @@ class PastClaims:
     Attributes:
         sizes: What each counts for against the retention, less what the index clause takes.
         factors: What the index clause does to each one's terms.
-        triangle: The layer losses by year and age. None without booking dates.
+        triangle: The layer losses, and their number, by year and age. None without booking dates.
     """
 
     years: Integers
@@ -72,9 +74,9 @@ def past_claims(past: Past, rate: float, cover: Cover, index: Index | None) -> P
     layer_losses, triangle = np.zeros(len(first)), None
     is_dated = len(claim) > 0 and not np.isnan(rows["age"]).any()
     if is_dated and np.isnan(past.reported).any():
-        triangle = np.zeros((len(past.years), past.valuation.year - past.years[0] + 1))
+        triangle = np.zeros((2, len(past.years), past.valuation.year - past.years[0] + 1))
         ages = np.minimum(rows["age"].astype(int), past.valuation.year - rows["year"])
-        known = np.zeros((len(first), triangle.shape[1]))
+        known = np.zeros((len(first), triangle.shape[2]))
         np.add.at(known, (claim, ages), amounts + valued)
     for factor in np.unique(factors):
         alike, terms = np.flatnonzero(factors == factor), cover.indexed(factor)
@@ -85,7 +87,12 @@ def past_claims(past: Past, rate: float, cover: Cover, index: Index | None) -> P
             )
         if triangle is not None:
             by_age = parts[alike, None] * terms.per_claim(known[alike].cumsum(axis=1))
-            np.add.at(triangle, np.searchsorted(past.years, rows["year"][first][alike]), by_age)
+            places = np.searchsorted(past.years, rows["year"][first][alike])
+            np.add.at(triangle[0], places, by_age)
+            np.add.at(triangle[1], places, by_age > 0)
+    if cover.type != "xl":
+        # These covers share in a recovery, even one that is not tied to its loss.
+        layer_losses += np.minimum(totals, 0)
     dates = extreme(np.fmin, rows["date"])
     return PastClaims(
         rows["year"][first], dates, totals / factors, factors, parts * layer_losses, triangle
@@ -109,13 +116,24 @@ def _index_factor(past: Past, own: Integers, cover: Cover, index: Index | None) 
     return clause.factor(amounts, past.index_ratios(index, year, lags))
 
 
-def reported_shares(past: Past, triangle: Floats | None) -> Floats:
-    """Fill the unknown shares from the layer's own Chain Ladder, which has no tail."""
+def reported_shares(past: Past, triangle: Floats | None) -> tuple[Floats, str | None]:
+    """Fill the unknown shares from the layer's own Chain Ladder, and say where it cannot."""
+    unknown = np.isnan(past.reported)
+    undeveloped = np.where(unknown, past.elapsed, past.reported)
     if triangle is None:
-        return np.where(np.isnan(past.reported), past.elapsed, past.reported)
+        return undeveloped, "no past loss is taken as still unreported" if unknown.any() else None
+    losses, counts = triangle
     ages = past.valuation.year - past.years
-    linked = ages[:, None] > np.arange(triangle.shape[1] - 1)
-    start, end = (part.sum(axis=0, where=linked) for part in (triangle[:, :-1], triangle[:, 1:]))
-    steps = np.divide(start, end, out=np.ones_like(end), where=end > 0)
+    linked = ages[:, None] > np.arange(losses.shape[1] - 1)
+    start, end, claims = (
+        part.sum(axis=0, where=linked) for part in (losses[:, :-1], losses[:, 1:], counts[:, 1:])
+    )
+    # One claim that grows late must not multiply every younger year.
+    trusted = claims >= _FEWEST_CLAIMS
+    steps = np.divide(start, end, out=np.ones_like(end), where=trusted)
     shares = np.append(np.cumprod(steps[::-1])[::-1], 1.0)[ages]
-    return np.where(np.isnan(past.reported), shares, past.reported)
+    if (losses[:, -1][unknown & (shares == 0)] > 0).any():
+        return undeveloped, "its booking dates show no development, so its losses get none"
+    thin = ~trusted & ~np.isclose(start, end)
+    caveat = "too few of its claims are old enough to develop it in full" if thin.any() else None
+    return np.where(unknown, shares, past.reported), caveat

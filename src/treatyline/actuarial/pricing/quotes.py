@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from treatyline.actuarial.pricing.estimates import Estimate, blend
 
 # The first of these that has a whole price is the one selected.
 PREFERENCE = ("frequency_severity", "credibility", "exposure", "burning_cost")
+_OTHER_VOLUME = 1.1
 _CHANCES = ("attachment", "exhaustion", "single_exhaustion")
 _AMOUNTS = (
     *("expected_loss", "sd_loss", "q995", "upfront_premium", "risk_load", "expenses", "brokerage"),
@@ -80,8 +81,10 @@ def quote(
     """
     outcomes = dict(outcomes)
     experience, exposure = outcomes.get("burning_cost"), outcomes.get("exposure")
+    if isinstance(exposure, Estimate) and premium and exposure.premium:
+        outcomes["exposure"] = exposure = _against_premium(exposure, exposure.premium / premium)
     if isinstance(experience, Estimate) and isinstance(exposure, Estimate):
-        outcomes["credibility"] = attempt(_blended, experience, exposure, basis)
+        outcomes["credibility"] = attempt(_blended, experience, exposure, cover, basis)
     if premium is None and isinstance(exposure, Estimate):
         premium = exposure.premium
     whole = [m for m in PREFERENCE if isinstance(e := outcomes.get(m), Estimate) and _is_price(e)]
@@ -99,15 +102,25 @@ def unpriced(reason: str) -> dict[str, Any]:
     return {"method": "none", "selected": False, "status": "failed", "reason": reason}
 
 
+def _against_premium(exposure: Estimate, ratio: float) -> Estimate:
+    if 1 / _OTHER_VOLUME < ratio < _OTHER_VOLUME:
+        return exposure
+    doubt = f"its risk profile holds {ratio:.3g} times its estimated premium"
+    return replace(exposure, caveats=(*exposure.caveats, doubt))
+
+
 def _is_price(estimate: Estimate) -> bool:
     return estimate.mean > 0 and not estimate.is_partial
 
 
-def _blended(experience: Estimate, exposure: Estimate, basis: Basis) -> Estimate:
+def _blended(experience: Estimate, exposure: Estimate, cover: Cover, basis: Basis) -> Estimate:
     if experience.is_partial or exposure.is_partial:
         raise NotComputable("experience or exposure misses some of the losses that it covers")
     # The claims that the history was expected to show: counting those seen would favour bad luck.
-    yearly = exposure.figures.get("expected_claims", experience.figures["expected_claims"])
+    yearly = exposure.figures.get("expected_claims")
+    if yearly is None or cover.stated.aad:
+        # Only what pays is evidence: count the equal claims that would vary as much.
+        yearly = (exposure.mean / exposure.sd) ** 2
     claims = yearly * experience.figures["years"]
     return blend(experience, exposure, claims, basis.credibility_claims)
 

@@ -24,11 +24,24 @@ Laws = Mapping[tuple[str, int], GeneratorLaw | str]
 
 @dataclass(frozen=True)
 class Link:
-    """A generator that feeds a layer or might. `law` is a reason where it has none."""
+    """A generator that feeds a layer or might. `law` is a reason where it has none.
+
+    Attributes:
+        rate: From the generator's currency to the treaty's.
+        inflation: What an index clause will take off its losses, where the law does not hold it.
+        unit_clash: Why a law fitted to its history would not describe this layer's losses.
+    """
 
     link: str
-    to_treaty_currency: float
+    rate: float
     law: GeneratorLaw | str
+    inflation: float = 1.0
+    unit_clash: str | None = None
+
+    @property
+    def to_terms(self) -> float:
+        """What takes the law's losses to the money of the layer's terms."""
+        return self.rate * self.inflation
 
     @property
     def is_calibrated(self) -> bool:
@@ -39,9 +52,9 @@ class Link:
         if isinstance(self.law, str):
             raise NotComputable(self.law)
         own = self.law.generator
-        if self.to_treaty_currency == 1:
+        if self.to_terms == 1:
             return own
-        return replace(own, severity=own.severity.scaled(self.to_treaty_currency))
+        return replace(own, severity=own.severity.scaled(self.to_terms))
 
     def starts_above(self, retention: float) -> bool:
         return not isinstance(self.law, str) and self.generator.severity.threshold > retention
@@ -82,6 +95,10 @@ class BookLayer:
     def cover(self) -> Cover:
         return Cover(self.row.cover_months, self.row.basis == "risks_attaching")
 
+    @property
+    def is_a_year(self) -> bool:
+        return abs(self.cover.months - 12) <= 0.5
+
     @cached_property
     def clauses(self) -> Clauses:
         return Clauses.of(self.row)
@@ -103,7 +120,7 @@ class BookLayer:
 
     @property
     def foreign_generators(self) -> list[str]:
-        return sorted(name for name, row in self.generators.items() if row.to_treaty_currency != 1)
+        return sorted(name for name, row in self.generators.items() if row.rate != 1)
 
     def linked(self, *links: str) -> frozenset[str]:
         return frozenset(name for name, row in self.generators.items() if row.link in links)
@@ -139,12 +156,20 @@ def book_layers(
 
 
 def with_generators(
-    layers: Sequence[BookLayer], links: pd.DataFrame, laws: Laws
+    layers: Sequence[BookLayer], links: pd.DataFrame, laws: Laws, deflated: bool
 ) -> list[BookLayer]:
+    """`deflated` says that fitted losses hold no inflation between treaty year and payment."""
+    factors = {layer_key(layer.row): layer.index_factor for layer in layers}
     by_layer: dict[tuple[Any, ...], dict[str, Link]] = defaultdict(dict)
     for row in links.itertuples():
         law = laws.get((row.generator_id, row.uw_year), f"generator {row.generator_id} is missing")
-        by_layer[layer_key(row)][row.generator_id] = Link(row.link, row.to_treaty_currency, law)
+        clash = None if pd.isna(row.unit_clash) else row.unit_clash
+        link = Link(row.link, row.to_treaty_currency, law, unit_clash=clash)
+        if clash and link.is_calibrated:
+            link = replace(link, law=clash)
+        elif deflated and not isinstance(law, str) and law.draws:
+            link = replace(link, inflation=factors[layer_key(row)])
+        by_layer[layer_key(row)][row.generator_id] = link
     return [replace(layer, generators=by_layer[layer_key(layer.row)]) for layer in layers]
 
 

@@ -142,8 +142,10 @@ def _caveats(one: Valued, valuation: Valuation) -> Iterator[str]:
     if one.pattern and one.booked:
         if one.pattern.reported_share(cover, one.age) > one.earned + 1e-9:
             yield "its pattern reports more than this cover has earned, which leaves no IBNYR"
-        if abs(cover.months - 12) > 0.5:
+        if not layer.is_a_year:
             yield f"its line's pattern is taken to suit its {cover.months:.0f} months of cover"
+    if not layer.is_a_year and layer.is_calibrated(one.generators):
+        yield "its calibrated frequency is a year's, unless the generator's exposure is for its cover"
     if layer.is_xl and one.standing.erosion_unknown:
         yield "claims without a ground-up cost may have eroded its annual deductible unseen"
     if layer.is_xl and valuation.options.ibner and one.standing.open_claims:

@@ -82,7 +82,7 @@ class Simulation:
             [layers[f.place].layer.generators[name] for f in feeds],
         )
         retentions = [
-            layers[feed.place].layer.terms.retention / link.to_treaty_currency
+            layers[feed.place].layer.terms.retention / link.to_terms
             for feed, link in zip(feeds, links, strict=True)
         ]
         lowest = max(min(retentions), severity.threshold)
@@ -116,7 +116,7 @@ class Simulation:
             # A layer that expects fewer claims takes the first of the same ones.
             marks = random.random(len(year)) * highest[year]
             for feed, link, rate in zip(feeds, links, rates, strict=True):
-                paid = layers[feed.place].layer.terms.per_claim(losses * link.to_treaty_currency)
+                paid = layers[feed.place].layer.terms.per_claim(losses * link.to_terms)
                 totals[feed.place] += np.bincount(
                     year, np.where(marks < rate[year], paid, 0), self.size
                 )
