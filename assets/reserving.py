@@ -9,7 +9,7 @@ import pandas as pd
 from treatyline.actuarial.calibration.book import History, calibrate
 from treatyline.actuarial.calibration.laws import generator_laws
 from treatyline.actuarial.treaty import accounts, experience, reserves
-from treatyline.actuarial.treaty.backtest import backtest, boni_mali
+from treatyline.actuarial.treaty.backtest import backtest, boni_mali, earlier_claims
 from treatyline.actuarial.treaty.book_layers import recalibrated
 from treatyline.actuarial.treaty.bookings import Bookings
 from treatyline.actuarial.treaty.development import factor_table
@@ -30,6 +30,7 @@ _MODELS = ("results.layer_models", "results.layer_links", "intermediate.int_pool
 _BOOK = (*LAYER_INPUTS, *BOOKINGS, *_MODELS)
 _PATTERNS = ("results.pattern_lines", "results.pattern_points")
 _ESTIMATES = "results.layer_estimates"
+_RATES = "intermediate.int_closing_rates"
 _RESERVING = {
     "layer_reserves": "Each layer's IBNYR and IBNER by its selected method, with its exact range.",
     "layer_estimates": "Each layer's IBNYR by every method that its data allow.",
@@ -92,7 +93,7 @@ def treaty_reserving(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeR
 
 @dg.multi_asset(
     specs=[
-        result_spec(name, "reserving", text, *dict.fromkeys((*_BOOK, *HISTORY, _ESTIMATES)))
+        result_spec(name, "reserving", text, *dict.fromkeys((*_BOOK, *HISTORY, _ESTIMATES, _RATES)))
         for name, text in _BACKTEST.items()
     ]
 )
@@ -118,10 +119,11 @@ def treaty_backtest(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeRe
             then = replace(book, layers=recalibrated(book.layers, laws))
         return value_book(then, patterns, _options(draft), ago)
 
-    tested = backtest(value_at, book.bookings, today, list(map(str, quarters)))
+    tested = backtest(value_at, book, today, list(map(str, quarters)))
     moves = [tested.revaluations]
-    if previous := draft.read_previous("marts.reserve_methods"):
-        quarter, published = previous
-        moves.append(boni_mali(published, today, "published", quarter, str(draft.quarter)))
+    if previous := draft.read_previous("marts.reserve_methods", "marts.treaty_ledger"):
+        quarter, (published, ledger) = previous
+        claims = earlier_claims(ledger, *draft.read(_RATES))
+        moves.append(boni_mali(published, today, "published", quarter, str(draft.quarter), claims))
     yield write_result(draft, "past_forecasts", tested.forecasts)
     yield write_result(draft, "revaluations", pd.concat(moves))

@@ -72,8 +72,8 @@ def test_the_worked_year():
         (Reinstatements(0, (1,)), 10, []),
         (Reinstatements(math.inf, (0.5,)), math.inf, [(0, math.inf, 0.5, False)]),
         (Reinstatements(3, (0, 1, 1)), 40, [(10, 30, 1, False)]),
-        (Reinstatements(3, (1, 0, 1)), 25, [(0, 10, 1, False), (20, 25, 1, False)]),
-        (Reinstatements(3, (1, 1, 2)), 15, [(0, 15, 1, False)]),
+        (Reinstatements(3, (1, 0, 1)), 35, [(0, 10, 1, False), (20, 25, 1, False)]),
+        (Reinstatements(3, (1, 1, 2)), 25, [(0, 15, 1, False)]),
         (Reinstatements(2, (1,), (True, False)), 30, [(0, 10, 1, True), (10, 20, 1, False)]),
     ],
 )

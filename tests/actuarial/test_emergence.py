@@ -93,14 +93,14 @@ def test_a_lone_old_claim_cannot_carry_a_fit():
         fit_cohorts([[0, 0, 0, 1], [9, 4], [7]])
 
 
-def fitted(*cells):
+def fitted(*cells, **options):
     """Fit a line's reporting pattern to cells of (delay, age of the loss, claims), in quarters."""
     rows = [(age, age - delay, age - delay) for delay, age, claims in cells for _ in range(claims)]
     states = pd.DataFrame(rows, columns=["occurred", "first_reported", "since"])
-    states = states.assign(place=0, loss=states.index, until=-1, paid=0, is_reported=True, is_timely=True)  # fmt: skip
+    states = states.assign(place=0, first_advised=states["occurred"], loss=states.index, until=-1, paid=0, is_reported=True, is_timely=True)  # fmt: skip
     layers = pd.DataFrame({"lob": ["motor"], "is_xl": True, "type": "xl"})
     none = pd.DataFrame(columns=["lob", "kind", "age_months"])
-    chosen = choose_patterns([], SimpleNamespace(layers=layers, states=states), none, PatternOptions())  # fmt: skip
+    chosen = choose_patterns([], SimpleNamespace(layers=layers, states=states, estimates=states.assign(cost=1.0, is_open=False, is_material=True)), none, PatternOptions(**options))  # fmt: skip
     return chosen.lines.set_index("kind").loc["reporting"], chosen.points
 
 
@@ -116,6 +116,11 @@ def test_a_line_says_how_far_its_pattern_can_be_trusted(counts, source, verdict,
     line, _ = fitted(*((delay, 7, claims) for delay, claims in enumerate(counts)))
     assert (line.source, line.verdict) == (source, verdict)
     assert words in line.detail
+
+
+def test_a_pattern_runs_to_first_advice_only_if_open_claims_can_be_developed():
+    _, points = fitted((0, 7, 10), (3, 7, 30), from_first_advice=True)
+    assert points.delay_share[0] == pytest.approx(0.25)
 
 
 @pytest.mark.parametrize("stray_delay", [1, 120])

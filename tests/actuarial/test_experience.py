@@ -34,6 +34,13 @@ def test_the_error_of_pricing_is_learnt_and_the_stated_error_is_honest():
     assert np.mean([one.own_variance for one in found]) == pytest.approx(misses.var(), rel=0.1)
 
 
+@pytest.mark.parametrize("freak", [Experience(1, 1e-4, 1e-4), Experience(200, 1, 1)])
+def test_one_freak_treaty_does_not_discredit_the_others(freak):
+    seen = {("motor", str(n)): Experience(20, 20, 20) for n in range(12)}
+    seen |= {("new", "quiet"): Experience(0, 0.8, 0.8), ("remote", "hit"): freak}
+    assert 0.8 < weigh_experience(seen, None)["new", "quiet"].factor < 1
+
+
 def test_the_return_periods_of_saffar_2023():
     printed = json.loads(reference("treaty/treaty_diagnostics.json").read_text())
     for case in printed["actual_vs_expected"]["cases"]:

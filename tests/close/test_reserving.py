@@ -59,8 +59,29 @@ def tables():
     claim("GROWING", "below", 90, 2021, "2025-12-01", "initial")
     claim("GROWING", "inside", 150, 2021, "2025-12-01", "initial")
 
+    for name, ids in ("RENAMED", "ab"), ("SAME", "aa"):
+        for layer, (number, cost) in enumerate(zip(ids, (100, 80), strict=True), start=1):
+            treaty(name, 2021, layer, retention=100 * layer)
+            claim(name, number, 280, 2021, "2025-12-01", "initial", cost, layer=layer)
+    treaty("SPENT", reinstatements=0)
+    claim("SPENT", 1, 200, advised="2025-12-01", status="initial", paid=100, outstanding=0)
+    treaty("PARTPAID", 2021, aad=20)
+    claim("PARTPAID", 1, 150, 2021, "2025-12-01", "initial", paid=25, outstanding=5)
+    treaty("DROPPED", 2021)
+    for n in range(40):
+        claim("DROPPED", n, 200, 2021, "2022-01-15", "initial")
+        claim("DROPPED", n, None, 2021, "2022-07-15", cost=(0, 80)[n % 2])
+
     treaty("REINSTATED", reinstatements=1, reinstatement_rates=1, premium=50)
     claim("REINSTATED", 1, 160)
+    treaty("CAPPED", aal=200, reinstatement_rates=1, premium=50)
+    treaty("USED", reinstatements=1, clauses={"index_id": "wages"})
+    for n in range(2):
+        claim("CAPPED", n, 200)
+        claim("USED", n, 200)
+    treaty("DOLLARS", 2020)
+    claim("DOLLARS", 1, 150, 2020, "2021-01-01", currency="USD")
+    treaty("ARREARS", 2025, type="quota_share", estimated_premium=1000, premium=500)
     treaty("STORM", aal=60, clauses={"loss_unit": "event"})
     claim("STORM", 1, 80, cost=30, event_id="E")
     claim("STORM", 2, 80, cost=30, event_id="E")
@@ -85,7 +106,8 @@ def tables():
     claim("VIEWS", 1, None, 2020, cost=RESERVED)
 
     rows["generators"] = list(generators.values())
-    rows["pools"] = [{"lob": "POOLED", "uw_year": 2024, "loss_ratio": 0.7}]
+    rows["pools"] = [{"lob": "POOLED", "uw_year": 2024, "loss_ratio": 0.7}, {"lob": "ARREARS", "uw_year": 2025, "loss_ratio": 0.7}]  # fmt: skip
+    rows["fx_rates"] = [{"currency": "USD", "date": day, "rate": rate} for day, rate in (("2025-09-30", 0.9), ("2025-12-31", 1))]  # fmt: skip
     rows["indices"] = [{"index_id": "wages", "year": 2024 + n, "value": 1.1**n} for n in range(4)]
     rows["patterns"] = [
         {"lob": lob, "kind": kind, "age_months": age, "share": share}
@@ -115,16 +137,49 @@ def layer_moment(limit, order):
     return integrate.quad(lambda z: order * z ** (order - 1) * math.exp(-z / 100), 0, limit)[0]
 
 
+def final_cost(estimate, mean=1.5, sd=0.3):
+    spread = math.sqrt(math.log(1 + (sd / mean) ** 2))
+    return stats.lognorm(spread, scale=estimate * mean / math.exp(spread**2 / 2))
+
+
 def test_ibner_moves_open_claims_into_and_through_a_tower(closed):
     line = one(closed, "claim_development", lob="GROWING", age_months=0)
     assert (line["factor"], line["factor_sd"], line["claims"]) == pytest.approx((1.5, 0.3, 40))
-    spread = math.sqrt(math.log(1 + (0.3 / 1.5) ** 2))
-    laws = [stats.lognorm(spread, scale=x * 1.5 / math.exp(spread**2 / 2)) for x in (90, 150)]
+    laws = [final_cost(estimate) for estimate in (90, 150)]
     for layer, advised in (1, 50), (2, 0):
         final = sum(integrate.quad(law.sf, 100 * layer, 100 * layer + 100)[0] for law in laws)
         found = one(closed, "treaty_reserves", treaty_id="GROWING", layer=layer)
         assert found["ibner"] == pytest.approx(final - advised)
         assert found["ultimate"] == pytest.approx(float(found["paid"]) + final)
+
+
+def test_an_open_claim_counts_by_its_chance_of_reaching_the_layer(closed):
+    chances = sum(final_cost(estimate).sf(100) for estimate in (90, 150))
+    found = one(closed, "backtest", treaty_id="GROWING", quarter="2025Q3", method="generators")
+    assert found["actual_claims"] == pytest.approx(chances)
+    counts = one(closed, "actual_vs_expected", level="treaty", treaty_id="GROWING")
+    assert (counts["reported_claims"], closed.layers()["GROWING", 2021, 1]["reported_claims"]) == (42, 41)  # fmt: skip
+
+
+def test_a_claim_never_falls_below_what_is_paid(closed):
+    spent = closed.layers()["SPENT", 2024, 1]
+    assert (spent["ibner"], spent["ibnyr"], spent["ultimate"]) == (0, 0, 100)
+    # With the deductible, 45 of the layer are certain.
+    line = one(closed, "claim_development", lob="PARTPAID", age_months=0)
+    above = integrate.quad(final_cost(150, line["factor"], line["factor_sd"]).sf, 145, 200)[0]
+    assert closed.layers()["PARTPAID", 2021, 1]["ultimate"] == pytest.approx(25 + above, rel=1e-4)
+    found = one(closed, "reserve_ranges", level="treaty", name="PARTPAID")
+    assert found["simulated_mean"] == pytest.approx(above - 5, rel=SAMPLING)
+
+
+def test_a_loss_with_a_reference_for_each_layer_counts_once(closed):
+    layers = closed.layers()
+    assert layers["RENAMED", 2021, 2]["ibner"] == layers["SAME", 2021, 2]["ibner"] != 0
+
+
+def test_a_closing_advice_without_a_ground_up_cost_is_worked_back(closed):
+    ages = closed.rows("from marts.claim_development where lob = 'DROPPED' order by age_months")
+    assert [(age["age_months"], age["factor"]) for age in ages] == [(0, pytest.approx(0.7)), (3, pytest.approx(0.7))]  # fmt: skip
 
 
 def test_a_tower_has_the_range_of_one_wide_layer(closed):
@@ -153,6 +208,7 @@ def test_reinstatement_premium_is_due_on_the_claim_and_to_come_on_the_rest_of_th
     to_come = 50 * integrate.quad(total_above, 0, 40, args=(0.4,))[0] / 100
     found = account["reinstatement_due"], account["reinstatement_to_come"]
     assert found == pytest.approx((30, to_come), rel=1e-4)
+    assert one(closed, "treaty_accounts", treaty_id="CAPPED")["reinstatement_due"] == 50
     assert one(closed, "treaty_accounts", treaty_id="QUOTA")["commission"] == pytest.approx(300)
 
 
@@ -165,6 +221,11 @@ def test_an_index_clause_raises_the_terms_as_claims_are_paid(closed):
     factor = 1 / (0.1 + 0.3 / 1.1 + 0.4 / 1.1**2 + 0.2 / 1.1**3)
     year = 2 * integrate.quad(lambda x: math.exp(1 - x / 100), 100 * factor, 200 * factor)[0]
     assert closed.layers()["INDEXED", 2024, 1]["ibnyr"] == pytest.approx(0.2 * year)
+    assert closed.layers()["USED", 2024, 1]["ibnyr_var995"] == pytest.approx(200 * factor - 200)
+
+
+def test_premium_in_arrears_is_taken_at_its_estimate(closed):
+    assert closed.layers()["ARREARS", 2025, 1]["ibnyr"] == pytest.approx(0.6 * 0.7 * 1000)
 
 
 @pytest.mark.parametrize(
@@ -236,6 +297,8 @@ def test_the_back_test_knows_only_what_the_earlier_close_knew(earlier, closed):
 
     assert len(costs("published")) > 50
     assert costs("revalued") == pytest.approx(costs("published"), rel=1e-3)
+    dollars = one(closed, "boni_mali", lob="DOLLARS", basis="published", method="booked")
+    assert dollars["boni_mali"] == pytest.approx(0)
     then, now = (
         one(c, "reserve_summary", level="lob", name="TOWER")["ultimate"] for c in (earlier, closed)
     )

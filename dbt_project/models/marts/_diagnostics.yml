@@ -21,7 +21,7 @@ models:
       - {name: lob, data_type: varchar, description: "Line of business."}
       - {name: treaty_id, data_type: varchar, description: "The treaty's reference. NULL for a line."}
       - {name: uw_year, data_type: integer, description: "Underwriting year. NULL for all of them."}
-      - {name: reported_claims, data_type: integer, description: "Claims above the retention."}
+      - {name: reported_claims, data_type: integer, description: "Claims above the retention. With IBNER, the known ones expected to end above it, rounded."}
       - {name: expected_claims, data_type: double, description: "What pricing expects by now."}
       - {name: p_at_least, data_type: double, description: "Pricing's chance of so many or more."}
       - {name: p_at_most, data_type: double, description: "Pricing's chance of so few or fewer."}
@@ -52,7 +52,7 @@ models:
       - {name: priced_premium, data_type: double, description: "`estimated_premium`, or else `premium`."}
       - {name: priced_loss, data_type: double, description: "Pricing's expected loss."}
       - {name: priced_loss_ratio, data_type: double, description: "Over `priced_premium`."}
-      - {name: premium, data_type: double, description: "Booked, without reinstatement premiums. While cover runs, `estimated_premium` if that is higher."}
+      - {name: premium, data_type: double, description: "Booked, without reinstatement premiums. Until a year after its cover ends, `estimated_premium` if that is higher."}
       - {name: year_cost, data_type: double, description: "The ultimate and the unexpired loss."}
       - {name: loss_ratio, data_type: double, description: "Over `premium`."}
       - {name: pool_loss_ratio, data_type: double, description: "The loss ratio that allocation by premium gives it."}
@@ -102,7 +102,7 @@ models:
       - {name: treaty_id, data_type: varchar, description: "The treaty's reference."}
       - {name: method, data_type: varchar, description: "The method."}
       - {name: expected_cost, data_type: double, description: "Of the claims first reported in the next quarter."}
-      - {name: actual_cost, data_type: double, description: "As they stood at its end."}
+      - {name: actual_cost, data_type: double, description: "As they stood at its end, with any IBNER."}
       - {name: expected_claims, data_type: double, description: "On the lowest layers, for the methods that give a count."}
       - {name: actual_claims, data_type: double, description: "On the same layers."}
       - {name: pit, data_type: double, description: "The randomised chance of a lower count. It is uniform if the forecasts are right."}

@@ -92,7 +92,7 @@ models:
     columns:
       - {name: lob, data_type: varchar, description: "Line of business."}
       - {name: uw_year, data_type: integer, description: "Underwriting year. NULL pools the years."}
-      - {name: reported_claims, data_type: integer, description: "On its modelled layers, once for each layer."}
+      - {name: reported_claims, data_type: double, description: "On its modelled layers, once for each layer. With IBNER, an open claim counts by its chance of ending above the retention."}
       - {name: late_claims, data_type: double, description: "Projected from those alone."}
       - {name: claim_mean, data_type: double, description: "Pricing's mean claim, over those layers."}
       - {name: ibnyr, data_type: double, description: "`late_claims × claim_mean`."}

@@ -53,16 +53,16 @@ class Draft:
         """A copy, which lies beside the draft and goes when the run ends."""
         return revisions.copy_database(self.previous, self.folder.parent)
 
-    def read_previous(self, table: str) -> tuple[str, pd.DataFrame] | None:
-        """Return the previous close's quarter and one of its tables, if it has that table."""
+    def read_previous(self, *tables: str) -> tuple[str, list[pd.DataFrame]] | None:
+        """Return the previous close's quarter and these tables, if it has them all."""
         if not self.previous_database:
             return None
         with connect(self.previous_database, read_only=True) as connection:
             query = "from duckdb_tables() where schema_name || '.' || table_name = ?"
-            if not run(connection, query, [table]):
+            if not all(run(connection, query, [table]) for table in tables):
                 return None
             [(quarter,)] = run(connection, "select quarter from raw.close")
-            return quarter, read_frame(connection, f"from {table} order by all")
+            return quarter, [read_frame(connection, f"from {t} order by all") for t in tables]
 
     def connect(self) -> Connection:
         return connect(self.database)

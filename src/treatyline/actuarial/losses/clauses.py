@@ -40,7 +40,10 @@ class Reinstatements:
                 )
 
     def bands(self, limit: float, aal: float = math.inf) -> list[Band]:
-        """Return the bands that cost a premium, on the cession after the annual deductible."""
+        """Return the bands that cost a premium, on the cession after the annual deductible.
+
+        The last limit within the annual limit restores nothing, and is free.
+        """
         if self.count == 0 or not any(self.rates):
             return []
         if math.isinf(limit):
@@ -50,7 +53,7 @@ class Reinstatements:
         timed = np.broadcast_to(self.pro_rata_time or False, size).tolist()
         bands: list[Band] = []
         for rank, price in enumerate(zip(rates, timed, strict=True)):
-            top = min(limit * (self.count if size == 1 else rank + 1), aal)
+            top = min(limit * (self.count if size == 1 else rank + 1), aal - limit)
             if bands and bands[-1][2:] == price:
                 bands[-1] = bands[-1]._replace(top=top)
             else:

@@ -97,27 +97,28 @@ class LayerClaims(_Claims):
 
 
 class _FinalCosts(Lognormal):
-    def layer_moments(self, retention: float, limits: Floats, order: int) -> Floats:
+    def layer_moments(self, retention: Any, limits: Floats, order: int) -> Floats:
         """The closed form alone takes many laws at once. Its cancelling is too small to count."""
         return np.maximum(self._closed_form(retention, limits, order), 0)
 
 
 class OpenClaims(_Claims):
-    """Known claims, each with a law for its final cost, which may be below the retention."""
+    """What known claims may cost a layer beyond their floors, from a law for each final cost."""
 
-    def __init__(self, costs: Sequence[Lognormal], retention: float) -> None:
+    def __init__(self, costs: Sequence[Lognormal], floors: Sequence[float], layer: Layer) -> None:
         super().__init__()
         parameters: Any = np.array([(cost.scale, cost.shape) for cost in costs]).reshape(-1, 2)
         scales, shapes = parameters.T
-        reaches = Lognormal(0.0, scales, shapes).survival(retention)
+        starts, rooms = layer.retention + np.array(floors), layer.limit - np.array(floors)
+        reaches = Lognormal(0.0, scales, shapes).survival(starts) * (rooms > 0)
         near = reaches > _NEGLIGIBLE_REACH
         self._costs = _FinalCosts(0.0, scales[near, None], shapes[near, None])
-        self._retention, self._count = retention, int(near.sum())
+        self._starts, self._rooms = starts[near, None], rooms[near, None]
         self.all_miss = float((1 - reaches).prod())
 
     def __len__(self) -> int:
-        return self._count
+        return len(self._starts)
 
     def moment_curves(self, caps: Floats, order: int = 1) -> Floats:
-        curves = self._costs.layer_moments(self._retention, caps, order)
-        return curves.reshape(self._count, *caps.shape)
+        curves = self._costs.layer_moments(self._starts, np.minimum(caps, self._rooms), order)
+        return curves.reshape(len(self), *caps.shape)

@@ -192,7 +192,7 @@ class _FiniteMoments(_Excess):
         bottom = np.asarray(retention - self.threshold, float)
         through = self._share(bottom + limit, 0, above=True)
         moment = np.where(np.isinf(limit), 0.0, limit) ** order * through
-        for k in range(order + 1) if bottom else [order]:
+        for k in range(order + 1) if bottom.any() else [order]:
             # Taken from the smaller side, a slice keeps its digits however large the whole is.
             above = bool(np.all(self._share(bottom, k, above=True) < 0.5))
             part = abs(self._share(bottom + limit, k, above) - self._share(bottom, k, above))

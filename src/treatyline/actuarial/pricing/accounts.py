@@ -31,7 +31,7 @@ class Account:
 
     Attributes:
         loss: Under the annual terms that are left.
-        limit: The limit that a reinstatement restores.
+        limit: The limit that a reinstatement restores, within the whole year's `aal`.
         unexpired: The mean part of the period left at a loss, for pro rata time reinstatements.
             One serves all, or there is one for each of the clause's bands.
     """
@@ -41,6 +41,7 @@ class Account:
     limit: float = math.inf
     ceded: float = 0.0
     unexpired: float | Sequence[float] = 0.5
+    aal: float = math.inf
     _limited_means: dict[float, float] = field(default_factory=dict, init=False, compare=False)
 
     @property
@@ -73,7 +74,7 @@ class Account:
 
     @property
     def _bands(self) -> list[Band]:
-        bands = self.clauses.reinstatements.bands(self.limit)
+        bands = self.clauses.reinstatements.bands(self.limit, self.aal)
         return [
             band._replace(rate=band.rate * float(left)) if band.pro_rata_time else band
             for band, left in zip(bands, np.broadcast_to(self.unexpired, len(bands)), strict=True)

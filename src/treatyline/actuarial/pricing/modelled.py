@@ -51,9 +51,9 @@ def claims_to(generators: Sequence[Generator], cover: Cover) -> LayerClaims:
 
 def priced_year(loss: AggregateLoss, clauses: Clauses, limit: float) -> Estimate:
     """`limit` is what a reinstatement restores."""
-    bands = clauses.reinstatements.bands(limit)
+    bands = clauses.reinstatements.bands(limit, loss.terms.aal)
     unexpired = [_unexpired(loss, band) if band.pro_rata_time else 1.0 for band in bands]
-    account = Account(clauses, loss, limit, unexpired=unexpired)
+    account = Account(clauses, loss, limit, unexpired=unexpired, aal=loss.terms.aal)
     caveats: tuple[str, ...] = ()
     if clauses.profit_commission and any(band.pro_rata_time for band in bands):
         caveats = ("its profit commission takes each reinstatement at its mean date",)

@@ -76,7 +76,7 @@ def _to_come(one: Valued, loss_ratio_cv: float) -> dict[str, float]:
 
     def account(share: float, unexpired: float) -> Account:
         ceded, loss = _outlook(one, share, loss_ratio_cv)
-        return Account(layer.clauses, loss, layer.terms.limit, ceded, unexpired)
+        return Account(layer.clauses, loss, layer.terms.limit, ceded, unexpired, layer.terms.aal)
 
     def beyond_the_advised(share: float, unexpired: float) -> float:
         further = account(share, unexpired)

@@ -13,9 +13,8 @@ from scipy import stats
 from treatyline.actuarial import Floats, NotComputable, typed_frame
 from treatyline.actuarial.sampling import stream
 from treatyline.actuarial.treaty.book_layers import KEY_TYPES
-from treatyline.actuarial.treaty.bookings import Bookings
 from treatyline.actuarial.treaty.reserves import ESTIMATES, estimate_table
-from treatyline.actuarial.treaty.valuation import Valuation, lowest_layers
+from treatyline.actuarial.treaty.valuation import TreatyBook, Valuation, lowest_layers
 from treatyline.actuarial.treaty.valued import Valued
 
 _COUNTS = ("expected_claims", "count_variance", "actual_claims")
@@ -34,7 +33,7 @@ class Backtest:
 
 def backtest(
     value_at: Callable[[int], Valuation],
-    bookings: Bookings,
+    book: TreatyBook,
     today: pd.DataFrame,
     quarters: list[str],
 ) -> Backtest:
@@ -48,10 +47,10 @@ def backtest(
     forecasts: list[dict[str, Any]] = []
     revaluations, later = [typed_frame([], REVALUATIONS)], today
     for ago, quarter in list(enumerate(quarters))[1:]:
-        if not (bookings.layers["age"] > 3 * ago).any():
+        if not (book.bookings.layers["age"] > 3 * ago).any():
             break
         valuation = value_at(ago)
-        forecasts += _forecasts(valuation, bookings, ago, quarter)
+        forecasts += _forecasts(valuation, book, ago, quarter)
         earlier = estimate_table(valuation)
         revaluations.append(boni_mali(earlier, later, "revalued", quarter, quarters[ago - 1]))
         later = earlier
@@ -59,9 +58,18 @@ def backtest(
 
 
 def boni_mali(
-    earlier: pd.DataFrame, later: pd.DataFrame, basis: str, quarter: str, later_quarter: str
+    earlier: pd.DataFrame,
+    later: pd.DataFrame,
+    basis: str,
+    quarter: str,
+    later_quarter: str,
+    claims: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """Compare two sets of estimates on the layers that both have, at the later exchange rates."""
+    """Compare two sets of estimates on the layers that both have, at the later exchange rates.
+
+    Args:
+        claims: From `earlier_claims`, where the rates differ.
+    """
 
     def with_booked(estimates: pd.DataFrame) -> pd.DataFrame:
         estimates = estimates[list(ESTIMATES)].astype(ESTIMATES)
@@ -70,7 +78,13 @@ def boni_mali(
     both = with_booked(later).merge(
         with_booked(earlier), on=[*KEY_TYPES, "method"], suffixes=("", "_then")
     )
-    both["earlier_cost"] = both["year_cost_then"] * (both["rate"] / both["rate_then"])
+    then = now = 0.0
+    if claims is not None:
+        both = both.merge(claims, how="left", on=list(KEY_TYPES))
+        then, now = both["then"].fillna(0), both["now"].fillna(0)
+    both["earlier_cost"] = (both["year_cost_then"] - then) * (
+        both["rate"] / both["rate_then"]
+    ) + now
     both = both.rename(columns={"year_cost": "later_cost"}).assign(layers=1)
     both["squared_moves"] = (both["earlier_cost"] - both["later_cost"]) ** 2
     both = both.sort_values(list(KEY_TYPES))
@@ -80,11 +94,19 @@ def boni_mali(
     return totals[list(REVALUATIONS)].astype(REVALUATIONS)
 
 
+def earlier_claims(ledger: pd.DataFrame, rates: pd.DataFrame) -> pd.DataFrame:
+    """Value an earlier ledger's claims `then` and `now`: they may be in another currency."""
+    booked = (ledger["original_paid"] + ledger["original_outstanding"]).astype(float)
+    later = ledger["currency"].map(rates.set_index("currency")["rate"]).fillna(ledger["rate"])
+    valued = ledger[list(KEY_TYPES)].assign(then=booked * ledger["rate"], now=booked * later)
+    return valued.astype(KEY_TYPES).groupby(list(KEY_TYPES), as_index=False).sum()
+
+
 def _forecasts(
-    valuation: Valuation, bookings: Bookings, ago: int, quarter: str
+    valuation: Valuation, book: TreatyBook, ago: int, quarter: str
 ) -> list[dict[str, Any]]:
     """Set each method's forecast of the next quarter's new claims beside those that came."""
-    claims, costs = _new_claims(valuation, bookings, ago)
+    claims, costs = _new_claims(valuation, book, ago)
     counted = set(map(id, lowest_layers(valuation.layers)))
     totals: dict[tuple[str, ...], dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for place, one in enumerate(valuation.layers):
@@ -100,7 +122,7 @@ def _forecasts(
     return [
         dict(zip(("lob", "treaty_id", "method"), key, strict=True), quarter=quarter)
         | total
-        | _scores(total, stream(valuation.options.seed, "backtest", quarter, *key[:2]).random())
+        | _scores(total, stream(valuation.options.seed, "backtest", quarter, *key[:2]))
         for key, total in totals.items()
     ]
 
@@ -119,27 +141,36 @@ def _forecast(one: Valued, is_counted: bool) -> Iterator[tuple[str, dict[str, fl
         yield method, figures
 
 
-def _new_claims(valuation: Valuation, bookings: Bookings, ago: int) -> tuple[Floats, Floats]:
-    """Return each layer's newly reported claims, and their cost after the annual terms."""
-    after = bookings.losses(ago - 1)
-    known = after["first_advised" if valuation.options.ibner else "first_reported"]
+def _new_claims(valuation: Valuation, book: TreatyBook, ago: int) -> tuple[Floats, Floats]:
+    """Return each layer's newly known claims, and their cost after the annual terms."""
+    after = book.bookings.losses(ago - 1)
+    known = after["first_advised" if valuation.development else "first_reported"]
     new = after[after["is_reported"] & (known == ago - 1)]
     size = len(valuation.layers)
-    losses = np.bincount(new["place"], new["layer_loss"].fillna(0), size)
+    counts = np.bincount(new["place"], minlength=size).astype(float)
+    losses = np.bincount(new["place"], new["layer_loss"].fillna(0), size).astype(float)
+    # The forecast is of final costs, which a new claim's first estimate may be far from.
+    for place, moving in book.open_losses(valuation.development, ago - 1).items():
+        terms = book.layers[place].terms
+        for loss in (loss for loss in moving if loss.age == 0):
+            counts[place] += loss.reach - loss.is_reported
+            final = loss.cost.layer_moment(terms.retention + loss.floor, terms.limit - loss.floor)
+            losses[place] += loss.floor + final - loss.advised
     unvalued = new["incurred"].where(new["layer_loss"].isna(), 0)
     costs = np.bincount(new["place"], unvalued, size).astype(float)
     for place in np.flatnonzero(losses):
         one = valuation.layers[place]
         left = one.layer.terms.eroded(one.standing.reported_losses)
         costs[place] += left.per_year(losses[place]) * one.layer.to_books
-    return np.bincount(new["place"], minlength=size).astype(float), costs
+    return np.maximum(counts, 0), costs
 
 
-def _scores(total: dict[str, float], uniform: float) -> dict[str, float]:
+def _scores(total: dict[str, float], random: np.random.Generator) -> dict[str, float]:
     if not total.get("expected_claims"):
         return {}
     mean, variance, actual = (total[name] for name in _COUNTS)
-    return count_scores(mean, variance, actual, uniform)
+    uniform, rounding = random.random(2)
+    return count_scores(mean, variance, math.floor(actual + rounding), uniform)
 
 
 def count_scores(mean: float, variance: float, actual: float, uniform: float) -> dict[str, float]:

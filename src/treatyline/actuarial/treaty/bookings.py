@@ -24,7 +24,8 @@ class Standing:
     Attributes:
         reported_losses: The layer's part of its claims before annual terms, at 100% and in the
             treaty's currency.
-        unvalued_claims: Those of its open reported claims that have no ground-up cost.
+        open_claims: Reported or not.
+        unvalued_claims: Those of them that are reported, and have no ground-up cost.
     """
 
     premium: float
@@ -86,9 +87,10 @@ class Bookings:
         incurred, unvalued = total(losses, losses["incurred"]), losses["layer_loss"].isna()
         is_open = losses["is_open"] & losses["is_reported"]
         lacks_ground_up = total(losses, unvalued) > 0
+        # Under an index clause each claim has terms of its own, which only its booking shows.
         # Booked amounts come after the annual deductible, so any at all mean that it is used up.
         worked_back = (incurred / self.layers["to_books"] + self.layers["aad"]).where(
-            lacks_ground_up & (incurred > 0), 0.0
+            (lacks_ground_up | self.layers["is_indexed"]) & (incurred > 0), 0.0
         )
         columns = (
             total(booked, booked["premium"]),
@@ -98,7 +100,7 @@ class Bookings:
             total(losses, losses["is_reported"]).astype(int),
             np.maximum(total(losses, losses["layer_loss"]), worked_back),
             lacks_ground_up & (incurred <= 0) & (self.layers["aad"] > 0),
-            total(losses, is_open).astype(int),
+            total(losses, losses["is_open"] & (is_open | ~unvalued)).astype(int),
             total(losses, is_open & unvalued).astype(int),
         )
         return [Standing(*row) for row in zip(*(c.tolist() for c in columns), strict=True)]
@@ -106,20 +108,39 @@ class Bookings:
     @cached_property
     def estimates(self) -> pd.DataFrame:
         """The ground-up estimates of each loss, once however many layers were told of them."""
-        valued = self.states[self.states["cost"].notna()]
+        valued = self.states.assign(cost=self.states["cost"].fillna(self._worked_back))
+        valued = valued[valued["cost"].notna()]
         path = valued.sort_values(["loss", "since", "place"], ascending=[True, False, True])
         path = path.drop_duplicates(["loss", "since"])
         until = path.groupby("loss")["since"].shift(-1, fill_value=-1)
         return path.assign(until=until, lob=self.layers["lob"].to_numpy()[path["place"]])
 
+    @property
+    def _worked_back(self) -> pd.Series:
+        """The cost that a booking implies, where an advice drops the `fgu` that an earlier gave."""
+        states = self.states
+        before = states.groupby(["place", "loss"])["cost"].ffill()
+        rate, retention, limit, to_books = (
+            self.layers[name].to_numpy()[states["place"]]
+            for name in ("rate", "retention", "limit", "to_books")
+        )
+        amount = states["incurred"] / to_books
+        cost = rate * (retention + amount.clip(lower=0))
+        # Nil, or the whole limit, only bounds it.
+        cost = cost.where(amount > 0, np.minimum(cost, before))
+        return cost.where(amount < limit * (1 - 1e-6), np.maximum(cost, before)).where(
+            before.notna()
+        )
+
 
 def _layer_frame(layers: Sequence[BookLayer]) -> pd.DataFrame:
-    types = KEY_TYPES | {"lob": "str", "type": "str", "is_xl": "bool"}
+    types = KEY_TYPES | {"lob": "str", "type": "str", "is_xl": "bool", "is_indexed": "bool"}
     types |= dict.fromkeys(("age", "rate", "to_books", "retention", "limit", "aad"), "float64")
     rows = [
         (
             *layer.key.values(),
-            *(layer.row.lob, layer.row.type, layer.is_xl, layer.row.age_months, layer.row.rate),
+            *(layer.row.lob, layer.row.type, layer.is_xl, bool(layer.clauses.index)),
+            *(layer.row.age_months, layer.row.rate),
             *(layer.to_books, layer.terms.retention, layer.terms.limit, layer.terms.aad),
         )
         for layer in layers

@@ -11,6 +11,10 @@ _ASSUMED_ERROR, _LEAST_ERROR = 0.2, 0.05
 _FEWEST_TREATIES = 10
 # Pricing is never taken to be surer of a whole line than this part of one treaty's error.
 _LINE_PART = 0.5
+# One freak treaty or line must not discredit the pricing of all: a squared miss counts up to this.
+_WORST_MISS = 2.0
+# A line tells how far lines stray only if chance gives its ratio less variance than this.
+_MOST_LINE_NOISE = 0.25
 Treaty = tuple[str, str]
 
 
@@ -86,8 +90,12 @@ def weigh_experience(
         if total := sum(weights[treaty] for treaty in treaties):
             pooled[lob] = sum(weights[t] * ratios[t] for t in treaties) / total, between / total
     between_lines = _LINE_PART**2 * between
-    if measurable and pricing_error is None:
-        excess = [((ratio - 1) ** 2 - noise, 1 / noise) for ratio, noise in pooled.values()]
+    excess = [
+        (min((ratio - 1) ** 2, _WORST_MISS) - noise, 1 / noise)
+        for ratio, noise in pooled.values()
+        if noise < _MOST_LINE_NOISE
+    ]
+    if measurable and pricing_error is None and excess:
         values, precisions = zip(*excess, strict=True)
         between_lines = max(float(np.average(values, weights=precisions)), between_lines)
 
@@ -110,6 +118,8 @@ def _between_treaties(experience: Mapping[Treaty, Experience]) -> float:
     """Return the variance of the treaties' ratios beyond what chance explains."""
     rows = [experience[treaty] for treaty in sorted(experience) if experience[treaty].expected >= 1]
     actual, expected, variance = np.array([(s.actual, s.expected, s.variance) for s in rows]).T
+    # Chance alone may take a small treaty four standard deviations off.
+    actual = np.minimum(actual, expected * (1 + _WORST_MISS**0.5) + 4 * np.sqrt(variance))
     ratio = actual.sum() / expected.sum()
     # Dividing by the expected count keeps one large treaty from settling it alone.
     excess = ((actual - ratio * expected) ** 2 - ratio * variance) / expected

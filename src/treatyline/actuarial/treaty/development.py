@@ -42,6 +42,22 @@ def fit_development(
     estimates: pd.DataFrame, lines: list[str], min_claims: int, ago: int = 0
 ) -> dict[str, Development]:
     """Return each line's factors, the book's if it has too few claims, or none if that has too."""
+    seen, revised = _followed(estimates, ago)
+    if revised["loss"].nunique() < min_claims:
+        return {}
+    counts, fewest = revised.groupby("lob")["loss"].nunique(), min(_FEWEST, min_claims)
+    own = {lob for lob in lines if counts.get(lob, 0) >= min_claims}
+    factors = {lob: _fit(seen[seen["lob"] == lob], "line", fewest) for lob in sorted(own)}
+    pooled = _fit(seen, "book", fewest) if set(lines) - own else None
+    return factors | {lob: pooled for lob in lines if pooled and lob not in own}
+
+
+def can_develop(estimates: pd.DataFrame, min_claims: int, ago: int) -> bool:
+    return bool(_followed(estimates, ago)[1]["loss"].nunique() >= min_claims)
+
+
+def _followed(estimates: pd.DataFrame, ago: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return past estimates of open claims with what they became, and those that were revised."""
     known = estimates[(estimates["since"] >= ago) & (estimates["first_advised"] >= ago)]
     latest = known[known["until"] < ago].set_index("loss")
     # What the first valued estimate became says nothing about those that came before it.
@@ -55,17 +71,10 @@ def fit_development(
         age_now=(seen["first_advised"] - ago).astype(int),
     )
     # Without revisions, every ratio of 1 would only show that the extract has one advice a claim.
-    revised = seen[seen["until"] >= ago]
-    if revised["loss"].nunique() < min_claims:
-        return {}
-    counts = revised.groupby("lob")["loss"].nunique()
-    own = {lob for lob in lines if counts.get(lob, 0) >= min_claims}
-    factors = {lob: _fit(seen[seen["lob"] == lob], "line") for lob in sorted(own)}
-    pooled = _fit(seen, "book") if set(lines) - own else None
-    return factors | {lob: pooled for lob in lines if pooled and lob not in own}
+    return seen, seen[seen["until"] >= ago]
 
 
-def _fit(seen: pd.DataFrame, source: str) -> Development:
+def _fit(seen: pd.DataFrame, source: str, fewest: int) -> Development:
     """Work back from the oldest age, so that a claim still open is completed by its elders."""
     cost, ratio, still_open, youngest, oldest, age_now = (
         seen[name].to_numpy()
@@ -76,7 +85,8 @@ def _fit(seen: pd.DataFrame, source: str) -> Development:
     for age in reversed(range(size - 1)):
         at = (youngest <= age) & (age <= oldest)
         claims[age] = at.sum()
-        if claims[age] < _FEWEST:
+        if claims[age] < fewest:
+            claims[age] = 0
             means[age], squares[age], errors[age] = (
                 means[age + 1],
                 squares[age + 1],
@@ -102,6 +112,6 @@ def factor_table(development: dict[str, Development]) -> pd.DataFrame:
             "std_error": line.errors[age],
         }
         for lob, line in sorted(development.items())
-        for age in np.flatnonzero(line.claims >= _FEWEST)
+        for age in np.flatnonzero(line.claims)
     )
     return typed_frame(rows, FACTORS)

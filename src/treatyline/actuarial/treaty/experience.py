@@ -23,7 +23,7 @@ COUNTS |= {"reported_claims": "int32"} | dict.fromkeys(
 )
 LOSSES = KEY_TYPES | {"loss_id": "str", "atypical": "bool"}
 LOSSES |= dict.fromkeys(("ground_up", "exceedance", "return_period"), "float64")
-PROJECTIONS = {"lob": "str", "uw_year": "Int32", "reported_claims": "int32"}
+PROJECTIONS = {"lob": "str", "uw_year": "Int32", "reported_claims": "float64"}
 PROJECTIONS |= dict.fromkeys(("late_claims", "claim_mean", "ibnyr", "sd", "q995"), "float64")
 _FLAGGED = 0.01
 _LISTED_YEARS, _ATYPICAL_YEARS = 20, 100
@@ -40,7 +40,7 @@ def count_table(valuation: Valuation) -> pd.DataFrame:
     rows = []
     for key, group in groups.items():
         counts = [f.thinned(one.reported or 0.0) for one in group for f in one.position.frequencies]
-        actual = sum(one.standing.reported_claims for one in group)
+        actual = round(math.fsum(one.known_claims for one in group))
         at_least, at_most = count_tails(counts, actual)
         priced = [one for one in group if not one.layer.is_calibrated(one.generators)]
         factors = [
@@ -127,7 +127,7 @@ def _projection(lob: str, year: int | None, group: list[Valued]) -> Iterator[dic
     method = "frequency_severity_by_year" if year else "frequency_severity"
     if method not in group[0].scales:
         return
-    actual = sum(one.standing.reported_claims for one in group)
+    actual = math.fsum(one.known_claims for one in group)
     known = late = squares = 0.0
     for one in group:
         claims, reported = one.position.claims, one.reported or 0.0

@@ -1,7 +1,7 @@
 """Choose each line's reporting and payment patterns: those given, or else fitted to its claims."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,7 @@ from treatyline.actuarial import Floats, NotComputable, typed_frame
 from treatyline.actuarial.sampling import stream
 from treatyline.actuarial.treaty.book_layers import BookLayer
 from treatyline.actuarial.treaty.bookings import Bookings
+from treatyline.actuarial.treaty.development import can_develop
 from treatyline.actuarial.treaty.emergence import (
     Cover,
     FittedPattern,
@@ -97,6 +98,9 @@ def choose_patterns(
     """Use only what was known `ago` quarters before the close. Only the close needs payments."""
     lines: list[dict[str, Any]] = []
     points: list[dict[str, Any]] = []
+    if options.from_first_advice and not can_develop(bookings.estimates, options.min_claims, ago):
+        # Without IBNER, a claim that has yet to pass the retention must count as late.
+        options = replace(options, from_first_advice=False)
 
     def record(lob: str, kind: str, business: str, fit: Fit) -> None:
         key = {"lob": lob, "kind": kind, "business": business, "source": fit[0]["source"]}

@@ -17,7 +17,7 @@ def add_priors(valued: Sequence[Valued], pools: pd.DataFrame) -> None:
     counts = [
         (
             one,
-            one.standing.reported_claims,
+            one.known_claims,
             one.position.claims.expected_count * (one.reported or 0),
         )
         for one in modelled

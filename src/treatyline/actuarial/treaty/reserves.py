@@ -25,6 +25,7 @@ ESTIMATES = KEY_TYPES | {"lob": "str", "method": "str", "selected": "bool"}
 ESTIMATES |= dict.fromkeys(("ibnyr", "unexpired_loss", "year_cost", "rate"), "float64")
 RUN_OFF = KEY_TYPES | {"years_ahead": "int32", "ibnyr": "float64"}
 _RUN_OFF_YEARS = 100
+_FAR = 2
 _FALLS_BACK_ON = {
     "bornhuetter_ferguson": "its IBNYR is the unreported share of its priced loss",
     "premium_allocation": "its IBNYR is the unreported share of premium at the pool loss ratio",
@@ -106,6 +107,8 @@ def _reserve(one: Valued, book: TreatyBook, valuation: Valuation) -> dict[str, A
         said += [law.caveat for law in laws if not isinstance(law, str) and law.caveat]
     else:
         fallback = f"{one.unmodelled}; {_FALLS_BACK_ON[one.method]}"
+        if one.scales.get(one.method) == 0:
+            fallback = f"{one.unmodelled}; its pattern leaves nothing to report"
         if one.method in ("none", "expected_loss"):
             caveats.insert(0, fallback)
         elif one.layer.is_xl:
@@ -145,7 +148,16 @@ def _caveats(one: Valued, valuation: Valuation) -> Iterator[str]:
         if not layer.is_a_year:
             yield f"its line's pattern is taken to suit its {cover.months:.0f} months of cover"
     if not layer.is_a_year and layer.is_calibrated(one.generators):
-        yield "its calibrated frequency is a year's, unless the generator's exposure is for its cover"
+        yield "its calibrated frequency is a year's, unless the exposure given is for its cover"
+    if one.method == "credibility" and not 1 / _FAR < (factor := one.credibility.factor) < _FAR:
+        yield f"its claims make pricing's frequency {factor:.2g} times as high"
+    estimate = layer.row.estimated_premium * layer.row.rate
+    if (
+        one.method == "premium_allocation"
+        and any(one.booked or ())
+        and one.premium < 0.8 * estimate
+    ):
+        yield f"its IBNYR rests on a premium of {one.premium / estimate:.0%} of the estimate"
     if layer.is_xl and one.standing.erosion_unknown:
         yield "claims without a ground-up cost may have eroded its annual deductible unseen"
     if layer.is_xl and valuation.options.ibner and one.standing.open_claims:

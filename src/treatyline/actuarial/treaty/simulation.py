@@ -58,7 +58,9 @@ class Simulation:
             terms, known = one.layer.terms, one.position
             outcome = terms.per_year(known.closed_losses + total)
             outcome = (outcome - terms.per_year(known.reported_losses)) * one.layer.to_books
-            outcome = np.maximum(outcome, min(one.standing.paid - one.standing.incurred, 0))
+            if one.open_losses:
+                # Case reserves may have limited what is released.
+                outcome += one.ibner - known.ibner * one.layer.to_books
             results.append(outcome if is_compounded else outcome + self._whole_ibnyr(one))
         return results
 
@@ -132,9 +134,10 @@ class Simulation:
             losses.sort(key=lambda found: found[0].loss)
             for _, same in groupby(losses, lambda found: found[0].loss):
                 scores = random.standard_normal(self.size)
-                for (_, cost, error), place, one in same:
+                for loss, place, one in same:
+                    cost, error = loss.cost, loss.error
                     final = cost.scale * np.exp(cost.shape * scores + error * (shared - error / 2))
-                    totals[place] += one.layer.terms.per_claim(final)
+                    totals[place] += np.maximum(one.layer.terms.per_claim(final) - loss.floor, 0)
 
     def _frequency_error(self, one: Valued) -> Floats:
         """What pricing's frequency, and a fitted pattern's late share, may truly be off by."""

@@ -1,5 +1,6 @@
 """Value every layer by every method that its data allow, at this or an earlier quarter end."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -17,9 +18,10 @@ from treatyline.actuarial.treaty.bookings import Bookings, Standing
 from treatyline.actuarial.treaty.credibility import Experience, weigh_experience
 from treatyline.actuarial.treaty.development import Development, fit_development
 from treatyline.actuarial.treaty.ibnyr import LayerPosition
+from treatyline.actuarial.treaty.open_losses import OpenLoss, open_losses, with_deductible
 from treatyline.actuarial.treaty.patterns import LinePatterns
 from treatyline.actuarial.treaty.priors import add_priors
-from treatyline.actuarial.treaty.valued import Estimate, OpenLoss, Valued, shares
+from treatyline.actuarial.treaty.valued import Estimate, Valued, shares
 
 _FALLBACKS = ("bornhuetter_ferguson", "premium_allocation")
 
@@ -57,6 +59,14 @@ class TreatyBook:
             found[layer_key(link)][link.solution].add(link.generator_id)
         return {key: [frozenset(own[n]) for n in sorted(own)] for key, own in found.items()}
 
+    def open_losses(
+        self, development: dict[str, Development], ago: int
+    ) -> dict[int, list[OpenLoss]]:
+        """By the layer's place. Without factors, no loss moves."""
+        if not development:
+            return {}
+        return open_losses(self.layers, self.bookings, _feeds(self), development, ago)
+
 
 @dataclass(frozen=True)
 class Valuation:
@@ -78,7 +88,8 @@ def value_book(
     if options.ibner:
         lines = sorted({layer.row.lob for layer in book.layers if layer.is_xl})
         development = fit_development(book.bookings.estimates, lines, options.min_claims, ago)
-        _develop(valued, book, development, ago)
+    for place, losses in book.open_losses(development, ago).items():
+        _develop(valued[place], losses)
     # At a past date, a layer that had yet to incept was not in the book.
     written = [one for one in valued if one.age > 0 or not ago]
     for one in written:
@@ -110,40 +121,26 @@ def _placed(layer: BookLayer, standing: Standing, patterns: LinePatterns, ago: i
     return Valued(layer, standing, age, earned, pattern, reported, position)
 
 
-def _develop(
-    valued: Sequence[Valued], book: TreatyBook, development: dict[str, Development], ago: int
-) -> None:
-    """Give each layer its open losses, and those that have reached only a layer below it."""
-    losses = book.bookings.losses(ago)[
-        ["place", "loss", "is_open", "cost", "layer_loss", "first_advised"]
-    ]
-    own = losses[losses["is_open"] & (losses["cost"] > 0)]
-    pairs = pd.DataFrame(list(_feeds(book)), columns=["place", "upper"], dtype="int64")
-    lent = own.merge(pairs).drop(columns="place").rename(columns={"upper": "place"})
-    lent = lent.merge(losses[["place", "loss"]], how="left_anti").assign(layer_loss=0.0)
-    found = pd.concat([own, lent.drop_duplicates(["place", "loss"], keep="last")])
-    advised: dict[int, float] = defaultdict(float)
-    for row in found.sort_values(["place", "loss"]).itertuples():
-        one = valued[row.place]
-        if line := development.get(one.layer.row.lob):
-            age = int(row.first_advised) - ago if row.first_advised > ago else 0
-            cost = line.final_cost(row.cost / one.layer.row.rate, age)
-            one.open_losses.append(OpenLoss(row.loss, cost, line.relative_error(age)))
-            advised[row.place] += row.layer_loss
-    for place, amount in advised.items():
-        one = valued[place]
-        developing = OpenClaims([loss.cost for loss in one.open_losses], one.layer.terms.retention)
-        position = replace(one.position, developing=developing, developing_losses=amount)
-        try:
-            ibner = position.ibner * one.layer.to_books
-        except NotComputable:
-            one.open_losses = []
-            continue
-        # What has been paid does not come back.
-        one.position, one.ibner = (
-            position,
-            max(ibner, min(one.standing.paid - one.standing.incurred, 0)),
-        )
+def _develop(one: Valued, losses: list[OpenLoss]) -> None:
+    layer, standing = one.layer, one.standing
+    if standing.paid > 0:
+        certain = standing.reported_losses - sum(loss.advised - loss.floor for loss in losses)
+        losses = with_deductible(losses, standing.paid / layer.to_books + layer.terms.aad - certain)
+    costs, floors = [loss.cost for loss in losses], [loss.floor for loss in losses]
+    one.open_losses = losses
+    position = replace(
+        one.position,
+        reported_claims=round(one.known_claims),
+        developing=OpenClaims(costs, floors, layer.terms),
+        developing_losses=math.fsum(loss.advised - loss.floor for loss in losses),
+    )
+    try:
+        ibner = position.ibner * layer.to_books
+    except NotComputable:
+        one.open_losses = []
+        return
+    # Case reserves below what the terms give leave less to release.
+    one.position, one.ibner = position, max(ibner, min(standing.paid - standing.incurred, 0))
 
 
 def _feeds(book: TreatyBook) -> Iterator[tuple[int, int]]:
@@ -203,7 +200,7 @@ def _weigh(valued: Sequence[Valued], options: ReservingOptions) -> None:
         known = [count.thinned(one.reported or 0.0) for count in one.position.frequencies]
         expected = sum(count.mean for count in known)
         variance = expected + sum(count.mean**2 / count.size for count in known)
-        experience[treaty(one)] += Experience(one.standing.reported_claims, expected, variance)
+        experience[treaty(one)] += Experience(one.known_claims, expected, variance)
     weighed = weigh_experience(experience, options.pricing_error)
     for one in priced:
         one.credibility = weighed.get(treaty(one), one.credibility)

@@ -5,20 +5,15 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from treatyline.actuarial.losses.severity import Lognormal
 from treatyline.actuarial.treaty.book_layers import BookLayer
 from treatyline.actuarial.treaty.bookings import Standing
 from treatyline.actuarial.treaty.credibility import Credibility
 from treatyline.actuarial.treaty.emergence import Cover, Pattern
 from treatyline.actuarial.treaty.ibnyr import LayerPosition
+from treatyline.actuarial.treaty.open_losses import OpenLoss
 
-
-class OpenLoss(NamedTuple):
-    """A loss's final cost in the treaty's currency, and the relative error of its mean."""
-
-    loss: int
-    cost: Lognormal
-    error: float
+# Accounts and adjustments come in arrears.
+_PREMIUM_LAG_MONTHS = 12
 
 
 class Estimate(NamedTuple):
@@ -66,10 +61,19 @@ class Valued:
 
     @property
     def premium(self) -> float:
-        """While cover runs, premium is still coming in, so pricing's estimate may be nearer."""
+        """While premium is still coming in, pricing's estimate may be nearer."""
         estimate = self.layer.row.estimated_premium * self.layer.row.rate
-        booked = self.standing.premium
-        return float(estimate if self.earned < 1 and estimate > booked else booked)
+        booked, is_young = (
+            self.standing.premium,
+            self.age < self.layer.cover.end + _PREMIUM_LAG_MONTHS,
+        )
+        return float(estimate if is_young and estimate > booked else booked)
+
+    @property
+    def known_claims(self) -> float:
+        """The count that the pattern describes: an open loss counts by its chance of reaching."""
+        moves = (loss.reach - loss.is_reported for loss in self.open_losses)
+        return max(self.standing.reported_claims + math.fsum(moves), 0.0)
 
     @cached_property
     def cover_left(self) -> float:

@@ -95,7 +95,9 @@ CLAIMS = Table(
     "advice on a claim and layer",
     ("claim_id", *LAYER_KEY, "advice_date"),
     (
-        Column("claim_id", TEXT, "The claim's reference, the same in every advice"),
+        Column(
+            "claim_id", TEXT, "The claim's reference, the same in every advice and on every layer"
+        ),
         TREATY,
         YEAR,
         LAYER,
