@@ -158,7 +158,7 @@ def _new_claims(valuation: Valuation, book: TreatyBook, ago: int) -> tuple[Float
             losses[place] += loss.floor + final - loss.advised
     unvalued = new["incurred"].where(new["layer_loss"].isna(), 0)
     costs = np.bincount(new["place"], unvalued, size).astype(float)
-    for place in np.flatnonzero(losses):
+    for place in np.flatnonzero(losses).tolist():
         one = valuation.layers[place]
         left = one.layer.terms.eroded(one.standing.reported_losses)
         costs[place] += left.per_year(losses[place]) * one.layer.to_books

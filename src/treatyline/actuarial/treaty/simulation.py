@@ -53,7 +53,7 @@ class Simulation:
             self._add_late_claims(name, feeds[name], layers, factors, totals)
         self._add_open_claims(layers, totals)
 
-        results = []
+        results: list[Floats] = []
         for one, total, is_compounded in zip(layers, totals, compounded, strict=True):
             terms, known = one.layer.terms, one.position
             outcome = terms.per_year(known.closed_losses + total)
