@@ -1,28 +1,100 @@
-"""Chain Ladder and Mack on every triangle of the close."""
+"""Each method and test on every triangle of the close, and the reserve risk that follows."""
 
 from collections.abc import Iterator
 
 import dagster as dg
+import pandas as pd
 
-from treatyline.actuarial.triangles.segments import project_segments
+from treatyline.actuarial.copula import Copula
+from treatyline.actuarial.triangles.aggregation import ReserveRisk
+from treatyline.actuarial.triangles.book import project_book
+from treatyline.actuarial.triangles.draws import Sampling
+from treatyline.actuarial.triangles.movements import Close, known_cells, movement_table
+from treatyline.actuarial.triangles.positions import cover_positions
+from treatyline.actuarial.triangles.segments import Options, segments
 from treatyline.assets.common import progress, result_spec, tally, write_result
 from treatyline.book.draft import Draft
 
+SELECTIONS, BOOKED = "intermediate.int_selections", "intermediate.int_booked_reserves"
 _CELLS = "intermediate.int_triangle_cells"
+_COVERS = "results.cover_totals", "results.cover_paths"
+_CLOSE = "results.segment_origins", "results.segment_factors"
+_QUARTERLY = "intermediate.int_claim_triangles"
+_TABLES = {
+    "totals": "Each triangle's reserve and its errors, by method.",
+    "origins": "Each origin's reserve, by method.",
+    "factors": "Development factors and sigmas, unselected and selected.",
+    "links": "Each link's ratio and residual.",
+    "tests": "The tests of Mack's assumptions.",
+}
+
+
+def triangle_options(draft: Draft) -> Options:
+    risk = draft.settings.reserve_risk
+    return Options(Sampling(risk.simulations, draft.settings.seed, risk.law), risk.prior_error)
+
+
+def booked_reserves(draft: Draft) -> dict[str, float]:
+    [booked] = draft.read(BOOKED)
+    return booked.set_index("segment")["best_estimate"].astype(float).to_dict()
 
 
 @dg.multi_asset(
     specs=[
-        result_spec("mack_totals", "reserving", "Each triangle's reserve and its errors.", _CELLS),
-        result_spec("mack_origins", "reserving", "Each origin's reserve and its error.", _CELLS),
-        result_spec("mack_factors", "reserving", "Development factors and sigmas.", _CELLS),
+        *(
+            result_spec(f"segment_{name}", "reserving", text, _CELLS, SELECTIONS)
+            for name, text in _TABLES.items()
+        ),
+        result_spec(
+            "segment_payments", "reserving", "When each reserve is paid.", _CELLS, SELECTIONS
+        ),
+        result_spec(
+            "segment_risk",
+            "reserving",
+            "Reserve risk by segment, scaled to what is booked, and for all together.",
+            *(_CELLS, SELECTIONS, BOOKED, *_COVERS),
+        ),
     ]
 )
-def mack(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
+def triangle_methods(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
     progress.info("Projecting the triangles")
-    [cells] = draft.read(_CELLS)
-    results = project_segments(cells, draft.quarter.end_month)
-    statuses = {"statuses": tally(results.totals["status"])}
-    yield write_result(draft, "mack_totals", results.totals, statuses)
-    yield write_result(draft, "mack_origins", results.origins)
-    yield write_result(draft, "mack_factors", results.factors)
+    cells, selections = draft.read(_CELLS, SELECTIONS)
+    options, settings = triangle_options(draft), draft.settings.reserve_risk
+    risk = ReserveRisk(
+        booked_reserves(draft),
+        options.sampling,
+        Copula(settings.correlation, settings.copula_freedom),
+        settings.scaling == "multiplicative",
+    )
+    tables, payments = project_book(
+        segments(cells, draft.quarter.end_month, selections, options),
+        risk,
+        cover_positions(*draft.read(*_COVERS)),
+    )
+    for name in _TABLES:
+        table = tables[name]
+        metadata = {"statuses": tally(table["status"])} if name == "totals" else None
+        yield write_result(draft, f"segment_{name}", table, metadata)
+    yield write_result(draft, "segment_payments", payments)
+    yield write_result(draft, "segment_risk", risk.table())
+
+
+@dg.multi_asset(
+    specs=[
+        result_spec(
+            "segment_movements",
+            "reserving",
+            "Why each origin's selected ultimate moved since the previous close.",
+            *(*_CLOSE, _CELLS, _QUARTERLY),
+        )
+    ]
+)
+def triangle_changes(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
+    previous: tuple[str, list[pd.DataFrame]] | None = draft.read_previous(*_CLOSE)
+    since, before = (previous[0], Close(*previous[1])) if previous else ("", None)
+    cells = known_cells(*draft.read(_CELLS, _QUARTERLY))
+    yield write_result(
+        draft,
+        "segment_movements",
+        movement_table(since, before, Close(*draft.read(*_CLOSE)), cells),
+    )

@@ -4,7 +4,6 @@ import io
 import logging
 import sys
 import time
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -12,8 +11,7 @@ import typer
 
 from treatyline import __version__
 from treatyline.errors import DISK_FULL, Refusal, WrongCall, is_disk_full
-from treatyline.orchestration import fit, price
-from treatyline.orchestration.options import DateOrder, DecimalMark, Encoding, Format, Output, Units
+from treatyline.orchestration import fit, price, triangle
 from treatyline.quarter import Quarter
 
 app = typer.Typer(
@@ -26,10 +24,6 @@ _progress = logging.getLogger("treatyline.progress")
 
 Book = Annotated[Path, typer.Argument(metavar="BOOK", help="The folder that holds book.toml.")]
 QuarterName = Annotated[str, typer.Argument(metavar="QUARTER", help="Like 2025Q4.")]
-
-
-class Method(StrEnum):
-    MACK = "mack"
 
 
 def _show_version(asked: bool) -> None:
@@ -110,51 +104,7 @@ def ui(
     serve(book, port, lambda address: print(f"{address}  (Ctrl+C stops it)", flush=True))
 
 
-@app.command()
-def triangle(
-    file: Annotated[
-        Path,
-        typer.Argument(exists=True, dir_okay=False, help="Long or wide; CSV, Excel or Parquet."),
-    ],
-    method: Annotated[Method, typer.Option(help="Chain Ladder with Mack's error.")] = Method.MACK,
-    output: Output = Format.TABLE,
-    as_of: Annotated[
-        str | None, typer.Option(metavar="QUARTER", help="Ignore cells valued after this quarter.")
-    ] = None,
-    incremental: Annotated[
-        bool | None, typer.Option("--incremental/--cumulative", help="What the values are.")
-    ] = None,
-    development: Annotated[
-        str | None, typer.Option(help="What ages count: months, quarters, years, periods or dates.")
-    ] = None,
-    units: Units = None,
-    decimal: DecimalMark = None,
-    date_order: DateOrder = None,
-    encoding: Encoding = None,
-) -> None:
-    """Project the triangles of one file, without a book."""
-    from treatyline.actuarial.triangles.segments import project_segments
-    from treatyline.book.triangle_file import read_triangle_file, source_from_options
-    from treatyline.reports.text import print_csv, print_triangle_totals
-
-    valuation = Quarter.parse(as_of).end_month if as_of else None
-    source = source_from_options(
-        movements=None if incremental is None else ["value"] * incremental,
-        development=development,
-        units=units,
-        decimal=decimal,
-        date_order=date_order,
-        encoding=encoding,
-    )
-    cells, notes = read_triangle_file(file, valuation, source)
-    for note in notes:
-        print(note, file=sys.stderr)
-    totals = project_segments(cells, valuation).totals
-    (print_csv if output is Format.CSV else print_triangle_totals)(
-        totals[totals["method"] == method]
-    )
-
-
+app.add_typer(triangle.app)
 app.add_typer(fit.app)
 app.add_typer(price.app)
 

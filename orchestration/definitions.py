@@ -8,6 +8,7 @@ import dagster as dg
 
 from treatyline.assets import (
     calibration,
+    construction,
     dbt_models,
     intake,
     prices,
@@ -21,7 +22,17 @@ from treatyline.book.draft import Draft, open_draft
 from treatyline.orchestration.instance import BOOK_VARIABLE
 from treatyline.quarter import Quarter
 
-_MODULES = [intake, dbt_models, calibration, prices, treaties, reserving, triangles, publication]
+_MODULES = [
+    intake,
+    dbt_models,
+    calibration,
+    prices,
+    treaties,
+    reserving,
+    construction,
+    triangles,
+    publication,
+]
 _UNFINISHED = [dg.DagsterRunStatus.NOT_STARTED, dg.DagsterRunStatus.STARTED]
 _ASSETS = dg.load_assets_from_modules(_MODULES)
 

@@ -1,6 +1,5 @@
 """`treatyline fit`."""
 
-import math
 import sys
 from enum import StrEnum
 from pathlib import Path
@@ -10,10 +9,18 @@ import typer
 
 from treatyline.book.limits import RESAMPLES
 from treatyline.errors import Refusal, WrongCall
-from treatyline.orchestration.options import DateOrder, DecimalMark, Encoding, Format, Output, Units
+from treatyline.orchestration.options import (
+    DateOrder,
+    DecimalMark,
+    Encoding,
+    Format,
+    Output,
+    Plots,
+    Units,
+    finite,
+)
 
 app = typer.Typer()
-_PICTURES = (".html", ".svg", ".png", ".pdf")
 
 
 class Law(StrEnum):
@@ -35,14 +42,8 @@ class Selection(StrEnum):
     KS = "ks"
 
 
-def _finite(value: float | None) -> float | None:
-    if value is not None and not math.isfinite(value):
-        raise typer.BadParameter(f"{value} is not an amount.")
-    return value
-
-
 def _amount(description: str) -> Any:
-    return typer.Option(min=0, callback=_finite, metavar="AMOUNT", help=description)
+    return typer.Option(min=0, callback=finite, metavar="AMOUNT", help=description)
 
 
 def _file(description: str) -> Any:
@@ -78,16 +79,14 @@ def fit(
             min=2, metavar="K", help="Print instead the tail estimates from the K largest."
         ),
     ] = None,
-    plots: Annotated[
-        Path | None, typer.Option(dir_okay=False, help=f"Write plots: {', '.join(_PICTURES)}.")
-    ] = None,
+    plots: Plots = None,
     units: Units = None,
     decimal: DecimalMark = None,
     date_order: DateOrder = None,
     encoding: Encoding = None,
 ) -> None:
     """Fit frequency and severity laws to the losses of one file, without a book."""
-    _check_call(threshold, law, cap, tail_threshold, plots)
+    _check_call(threshold, law, cap, tail_threshold)
     from treatyline.actuarial import NotComputable
     from treatyline.actuarial.calibration.inputs import Options
     from treatyline.actuarial.calibration.standalone import Wanted, fit_losses
@@ -134,7 +133,6 @@ def _check_call(
     law: Law | None,
     cap: float | None,
     tail_threshold: float | None,
-    plots: Path | None,
 ) -> None:
     for flag, amount, owner in (
         ("cap", cap, Law.PARETO),
@@ -146,7 +144,3 @@ def _check_call(
             raise WrongCall(f"--{flag} must be above the threshold.")
     if threshold is None and (tail_threshold or law is Law.SPLICED):
         raise WrongCall("A spliced law needs --threshold, where its body starts.")
-    if plots and (plots.suffix.lower() not in _PICTURES or not plots.parent.is_dir()):
-        raise WrongCall(
-            f"--plots takes a file ending in {', '.join(_PICTURES)}, in a folder that exists."
-        )

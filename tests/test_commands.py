@@ -31,6 +31,12 @@ def test_triangle_prints_the_columns_of_triangle_totals(triangle):
     assert (row["segment"], float(row["reserve"])) == ("'=s", 8 * (110 / 40 - 1))
 
 
+def test_triangle_gives_the_calibrated_range():
+    [row] = totals(reference("public/taylor_ashe.csv"), "--method", "calibrated")
+    assert (row["method"], row["status"]) == ("calibrated", "ok")
+    assert float(row["q05"]) < 18_680_856 - 2 * 2_447_095 < 18_680_856 < float(row["q95"])
+
+
 def test_triangle_can_be_valued_at_an_earlier_quarter(triangle):
     [row] = totals(triangle, "--as-of", "2024Q4")
     assert (float(row["reserve"]), row["std_error"]) == (30, "")

@@ -62,3 +62,19 @@ order by {{ order }}
 {% macro root_mean(squares, count) -%}
     sqrt(sum({{ squares }} order by {{ squares }}) / {{ count }})
 {%- endmacro %}
+
+{# Whether a year, quarter or month, as text, starts after the quarter end. #}
+{% macro starts_later(period) -%}
+    (
+        12 * cast(left({{ period }}, 4) as integer) + case substr({{ period }}, 5, 1)
+            when 'Q' then 3 * cast(substr({{ period }}, 6) as integer) - 3
+            when '-' then cast(substr({{ period }}, 6) as integer) - 1
+            else 0
+        end >= 12 * year({{ quarter_end() }}) + month({{ quarter_end() }})
+    )
+{%- endmacro %}
+
+{# The rows of two results that have the same columns. #}
+{% macro both_results(first, second) -%}
+    (from {{ source('results', first) }} union all from {{ source('results', second) }})
+{%- endmacro %}

@@ -29,6 +29,11 @@ sources:
       - name: indices
       - name: risk_profiles
       - name: pools
+      - name: selections
+      - name: booked_reserves
+      - name: construction_claims
+      - name: construction_premiums
+      - name: inflation_scenarios
   - name: results
     description: What the actuarial assets compute from the intermediate models.
     tables:
@@ -48,6 +53,20 @@ sources:
       - name: past_forecasts
       - name: revaluations
       - name: layer_run_off
-      - name: mack_totals
-      - name: mack_origins
-      - name: mack_factors
+      - name: segment_totals
+      - name: segment_origins
+      - name: segment_factors
+      - name: segment_links
+      - name: segment_tests
+      - name: segment_payments
+      - name: segment_risk
+      - name: segment_movements
+      - name: cover_totals
+      - name: cover_openings
+      - name: cover_years
+      - name: cover_cells
+      - name: cover_factors
+      - name: cover_links
+      - name: cover_tests
+      - name: cover_ranges
+      - name: cover_payments

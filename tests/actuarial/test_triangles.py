@@ -1,40 +1,14 @@
-import json
 import math
 
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from tests.support import read_csv, reference
-from treatyline.actuarial.triangles.segments import project_segments
-from treatyline.book.triangle_file import read_triangle_file
+from tests.actuarial.triangles import BY_HAND, cells, expected, project, published, rcd, total
 
 _ = None
-BY_HAND = [[100, 200, 220], [100, 100, 130], [200, 300], [50]]
-
-
-def cells(rows, first_age=12):
-    return pd.DataFrame(
-        {
-            "segment": "s",
-            "measure": "paid",
-            "origin": str(2001 + i),
-            "origin_month": 12 * (2001 + i),
-            "origin_months": 12,
-            "development": first_age + 12 * j,
-            "value": float(value),
-        }
-        for i, row in enumerate(rows)
-        for j, value in enumerate(row)
-        if value is not None
-    )
-
-
-def total(rows, **options):
-    return project_segments(cells(rows, **options)).totals.iloc[0]
 
 
 def test_a_trapezoid_worked_by_hand():
@@ -73,22 +47,22 @@ def test_a_trapezoid_worked_by_hand():
     ],
 )
 def test_published_triangles(name, reserve, error, one_year):
-    results = project_segments(read_triangle_file(reference(f"public/{name}.csv"))[0])
-    found = results.totals.iloc[0]
+    results = project(published(name), "mack")
+    found = results["totals"].iloc[0]
     assert found.status == "ok"
-    expected = pytest.approx((reserve, error, one_year), abs=0.005)
-    assert (found.reserve, found.std_error, found.one_year_error) == expected
+    printed = pytest.approx((reserve, error, one_year), abs=0.005)
+    assert (found.reserve, found.std_error, found.one_year_error) == printed
 
-    peer = json.loads(reference("public/expected_triangles.json").read_text())[name]
-    assert list(results.factors.factor) == pytest.approx(peer["factors"])
-    assert list(results.factors.sigma) == pytest.approx(peer["sigma"])
-    assert list(results.origins.reserve) == pytest.approx(peer["reserve"])
-    assert list(results.origins.std_error) == pytest.approx(peer["mack_se"])
+    peer = expected(name)
+    assert list(results["factors"].factor) == pytest.approx(peer["factors"])
+    assert list(results["factors"].sigma) == pytest.approx(peer["sigma"])
+    assert list(results["origins"].reserve) == pytest.approx(peer["reserve"])
+    assert list(results["origins"].std_error) == pytest.approx(peer["mack_se"])
 
 
 def test_quarterly_triangles():
     sample, medical = (
-        project_segments(read_triangle_file(reference(f"public/{name}.csv"))[0]).totals
+        project(published(name), "mack")["totals"]
         for name in ("quarterly_sample", "quarterly_medical")
     )
     assert list(sample.reserve) == pytest.approx([2_775.89, 3_182.27], abs=0.005)
@@ -99,15 +73,9 @@ def test_quarterly_triangles():
 
 
 def test_cells_from_before_the_records_began_are_not_zeros():
-    rows = {}
-    for row in read_csv(reference("construction/rcd_incurred_triangles.csv")):
-        if row["segment"] == "total":
-            value = row["cumulative_incurred_meur"] or None
-            rows.setdefault(row["manifestation_year"], {})[int(row["dev_year"])] = value
-    triangle = [[ages.get(j) for j in range(1, max(ages) + 1)] for ages in rows.values()]
-    results = project_segments(cells(triangle))
-    found = results.totals.iloc[0]
-    figures = results.factors.factor[0], found.ultimate, found.std_error, found.one_year_error
+    results = project(rcd(), "mack")
+    found = results["totals"].iloc[0]
+    figures = results["factors"].factor[0], found.ultimate, found.std_error, found.one_year_error
     assert figures == pytest.approx((1.2865, 459.2013, 16.8952, 9.3581), abs=5e-5)
 
 
@@ -135,7 +103,7 @@ def test_awkward_data_gives_a_figure_with_a_warning(rows, reserve, words):
 
 
 def test_a_hole_loses_only_its_two_links():
-    factors = project_segments(cells([[10, _, 90], [10, 20, 30], [20, 40], [5]])).factors
+    factors = project(cells([[10, _, 90], [10, 20, 30], [20, 40], [5]]), "mack")["factors"]
     assert (list(factors.factor), list(factors.links)) == ([2, 1.5], [2, 1])
 
 
@@ -187,7 +155,10 @@ def test_the_unit_scales_the_result_and_row_order_does_not_matter(seed, unit):
     square = np.random.default_rng(seed).gamma(2, size=(6, 6)).cumsum(axis=1)
     table = cells([row[: 6 - i] for i, row in enumerate(square)])
     other = table.sample(frac=1, random_state=seed).assign(value=lambda t: t.value * unit)
-    one, two = (project_segments(t).totals.select_dtypes("number").iloc[0] for t in (table, other))
+    one, two = (
+        project(t, "mack")["totals"].select_dtypes("number").iloc[0].dropna()
+        for t in (table, other)
+    )
     assert list(two / unit) == pytest.approx(list(one))
     assert one.one_year_error <= one.std_error
     assert math.hypot(one.process_error, one.estimation_error) == pytest.approx(one.std_error)

@@ -16,9 +16,28 @@ def schedule_p(tmp_path_factory):
     return close(book, "1997Q4")
 
 
+def by_segment(closed, method):
+    rows = closed.rows(f"from marts.triangle_totals where method = '{method}'")
+    return {row["segment"]: row for row in rows}
+
+
+def test_the_calibrated_range_holds_more_outcomes_than_macks(schedule_p):
+    peer = json.loads(reference("public/expected_schedule_p.json").read_text())[SCHEDULE_P]
+    outcomes = {name: figures[4] for name, figures in peer["paid"]["segments"].items()}
+    inside, misses = {}, {}
+    for method, centre in ("mack", "reserve"), ("calibrated", "q50"):
+        totals = by_segment(schedule_p, method)
+        pairs = [(totals[name], came) for name, came in outcomes.items()]
+        inside[method] = sum(row["q05"] <= came <= row["q95"] for row, came in pairs) / len(pairs)
+        misses[method] = sum(abs(row[centre] - came) / row["latest"] for row, came in pairs)
+    assert inside["mack"] < 0.87 < inside["calibrated"]
+    assert misses["calibrated"] < 0.9 * misses["mack"]
+    assert "Calibrated" in schedule_p.report
+
+
 def test_schedule_p_matches_a_peer(schedule_p):
     peer = json.loads(reference("public/expected_schedule_p.json").read_text())[SCHEDULE_P]
-    totals = {row["segment"]: row for row in schedule_p.rows("from marts.triangle_totals")}
+    totals = by_segment(schedule_p, "mack")
     assert len(peer["paid"]["segments"]) == 84
     for name, expected in peer["paid"]["segments"].items():
         found = [totals[name][c] for c in ("latest", "reserve", "std_error", "one_year_error")]
@@ -32,7 +51,7 @@ def test_schedule_p_matches_a_peer(schedule_p):
 def test_every_company_has_a_figure_or_a_reason(schedule_p):
     totals = schedule_p.rows("from marts.triangle_totals")
     companies = {row["segment"] for row in read_csv(reference(f"public/{SCHEDULE_P}"))}
-    assert sorted(row["segment"] for row in totals) == sorted(companies)
+    assert sorted(row["segment"] for row in totals) == sorted([*companies] * 2)
     for row in totals:
         assert (row["reserve"] is None) == (row["status"] == "failed")
         assert row["status"] == "ok" or row["reason"]

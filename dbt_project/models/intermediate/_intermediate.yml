@@ -64,8 +64,8 @@ models:
     description: The loss ratios given for the lines and years of this close.
   - name: int_claim_triangles
     description: >
-      One row per line, measure, underwriting year and age: cumulative amounts from the advices,
-      at closing rates.
+      One row per line, measure, underwriting year and quarter end: cumulative amounts from the
+      advices, at closing rates.
   - name: int_triangle_cells
     description: >
       One row per cell valued by the quarter end. A supplied triangle replaces the one built from
@@ -93,3 +93,19 @@ models:
     description: The points of this close's custom laws.
   - name: int_risk_profiles
     description: The bands of this close's treaties.
+  - name: int_origin_premiums
+    description: >
+      One row per line and underwriting year: its premium and priced loss for a whole year, and the
+      share of that which is written.
+  - name: int_selections
+    description: The selections on this close's triangles and origins.
+  - name: int_booked_reserves
+    description: One row per segment that has a booked best estimate at the quarter end.
+  - name: int_construction_cells
+    description: >
+      One row per cube cell and valuation date of its cover, from the cell's first row to the
+      quarter end. `recoveries` are those received and those expected.
+  - name: int_construction_premiums
+    description: One row per cover and opening year up to its valuation, net of cancellations.
+  - name: int_inflation_scenarios
+    description: The scenarios that a construction cover of this close uses.

@@ -1,6 +1,6 @@
-{# Valuations are this quarter end's anniversaries, so every link spans exactly 12 months. #}
+{# Quarters are counted from year 0. #}
 with close as (
-    select year(quarter_end) as close_year, month(quarter_end) as close_month
+    select year(quarter_end) as close_year, quarter(quarter_end) as close_quarter
     from {{ source('raw', 'close') }}
 ),
 
@@ -8,8 +8,7 @@ advices as (
     select
         coalesce(layers.lob, '(unknown treaty)') as segment,
         least(advices.uw_year, close_year) as origin_year,
-        greatest(year(advice_date) + (month(advice_date) > close_month)::integer, origin_year)
-            as valuation_year,
+        greatest(4 * year(advice_date) + quarter(advice_date), 4 * origin_year + 1) as valuation,
         advices.paid * advices.rate as paid,
         (advices.paid + advices.outstanding) * advices.rate as incurred,
         advices.claim_id,
@@ -26,7 +25,7 @@ movements as (
     select
         segment,
         origin_year,
-        valuation_year,
+        valuation,
         {%- for amount in ['paid', 'incurred'] %}
         {{ money(amount) }} - lag({{ money(amount) }}, 1, 0) over claim as {{ amount }}_movement,
         {%- endfor %}
@@ -34,29 +33,32 @@ movements as (
     window claim as (partition by claim_id, treaty_id, uw_year, layer order by advice_date)
 ),
 
-yearly as (
+quarterly as (
     select
         segment,
         origin_year,
-        valuation_year,
+        valuation,
         sum(paid_movement) as paid_movement,
         sum(incurred_movement) as incurred_movement
     from movements
-    group by segment, origin_year, valuation_year
+    group by segment, origin_year, valuation
 ),
 
 -- A treaty year without claims is an observed zero, not a hole.
 origins as (
-    select segment, origin_year from yearly
+    select segment, origin_year from quarterly
     union
     select lob, least(uw_year, close_year)
     from {{ ref('int_layers') }}
     cross join close
-    where lob in (select segment from yearly)
+    where lob in (select segment from quarterly)
 ),
 
 grid as (
-    select segment, origin_year, unnest(range(origin_year, close_year + 1)) as valuation_year
+    select
+        segment,
+        origin_year,
+        unnest(range(4 * origin_year + 1, 4 * close_year + close_quarter + 1)) as valuation
     from origins
     cross join close
 ),
@@ -65,13 +67,12 @@ cumulative as (
     select
         segment,
         origin_year,
-        12 * (valuation_year - origin_year) + close_month as development,
+        3 * valuation - 12 * origin_year as development,
         sum(coalesce(paid_movement, 0)) over history as paid,
         sum(coalesce(incurred_movement, 0)) over history as incurred
     from grid
-    left join yearly using (segment, origin_year, valuation_year)
-    cross join close
-    window history as (partition by segment, origin_year order by valuation_year)
+    left join quarterly using (segment, origin_year, valuation)
+    window history as (partition by segment, origin_year order by valuation)
 )
 
 select segment, measure, origin_year, development, value

@@ -76,8 +76,35 @@ wholes_checked (name, subject, verdict, detail) as (
         segment || ' ' || measure,
         'warn',
         if(status = 'failed', 'no figure: ', '') || reason
-    from {{ source('results', 'mack_totals') }}
+    from {{ source('results', 'segment_totals') }}
+    where status <> 'ok' and method = 'selected'
+
+    -- With a dozen tests at 5% each, a third of sound triangles would fail one.
+    union all
+    select
+        'triangle_assumption',
+        segment || ' ' || measure,
+        if(min(adjusted_p) * count(distinct test) < 0.05, 'warn', 'pass'),
+        coalesce(
+            'at 5% it fails ' || array_to_string(
+                list_sort(list(distinct test) filter (where verdict = 'fail')), ', '
+            ),
+            'it fails no test'
+        )
+    from {{ both_results('segment_tests', 'cover_tests') }}
+    where adjusted_p is not null
+    group by segment, measure
+
+    union all
+    select 'construction', segment, 'warn', reason
+    from {{ source('results', 'cover_totals') }}
     where status <> 'ok'
+
+    -- A segment without a range has its own warning, and the total's names it.
+    union all
+    select 'reserve_risk', coalesce(segment, 'all segments'), 'warn', reason
+    from {{ source('results', 'segment_risk') }}
+    where status = 'warning' and coalesce(std_error, booked) is not null
 
     union all
     select

@@ -15,6 +15,11 @@
     'patterns': 'select row_id from ' ~ ref('int_given_patterns'),
     'fx_rates': 'select row_id from ' ~ ref('int_closing_rates'),
     'triangles': 'select row_id from ' ~ ref('int_triangle_cells'),
+    'selections': 'select row_id from ' ~ ref('int_selections'),
+    'booked_reserves': 'select row_id from ' ~ ref('int_booked_reserves'),
+    'construction_claims': 'select row_id from ' ~ ref('int_construction_cells'),
+    'construction_premiums': 'select row_id from ' ~ ref('int_construction_premiums'),
+    'inflation_scenarios': 'select row_id from ' ~ ref('int_inflation_scenarios'),
     'fac': 'select row_id from ' ~ ref('int_fac'),
     'reinsurers': 'select row_id from ' ~ ref('stg_reinsurers')
         ~ ' semi join ' ~ ref('fac_cessions') ~ ' using (reinsurer_id)',

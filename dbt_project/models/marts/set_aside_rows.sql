@@ -13,6 +13,13 @@ booked as (
     select treaty_id, uw_year, layer from {{ ref('treaty_ledger') }}
 ),
 
+covers as (
+    select segment, max(valuation_date) as valued
+    from {{ ref('stg_construction_claims') }}
+    where valuation_date <= {{ quarter_end() }}
+    group by segment
+),
+
 set_aside (input_table, source_file, source_sheet, source_row, reason) as (
     select 'treaties', {{ source_columns() }}, 'incepts after the quarter end'
     from {{ ref('stg_treaties') }}
@@ -98,6 +105,46 @@ set_aside (input_table, source_file, source_sheet, source_row, reason) as (
     from {{ ref('stg_triangles') }}
     cross join {{ source('raw', 'close') }}
     where origin_month + development > 12 * year(quarter_end) + month(quarter_end)
+
+    union all
+    select
+        'selections',
+        {{ source_columns() }},
+        if(is_later, 'its origin starts after the quarter end', 'its triangle has no cell yet')
+    from (select *, {{ starts_later('origin') }} as is_later from {{ ref('stg_selections') }}) as s
+    where is_later or not if(
+        measure in ('psap', 'psnem', 'recoveries'),
+        segment in (select segment from covers),
+        exists (
+            from {{ ref('int_triangle_cells') }} as cells
+            where cells.segment = s.segment and cells.measure = s.measure
+        )
+    )
+
+    union all
+    select 'booked_reserves', {{ source_columns() }}, 'is for another date'
+    from {{ ref('stg_booked_reserves') }}
+    where date <> {{ quarter_end() }}
+
+    union all
+    select 'construction_claims', {{ source_columns() }}, 'valued after the quarter end'
+    from {{ ref('stg_construction_claims') }}
+    where valuation_date {{ late }}
+
+    union all
+    select 'construction_premiums', {{ source_columns() }}, 'opens after its cover was last valued'
+    from {{ ref('stg_construction_premiums') }}
+    left join covers using (segment)
+    where valued is null or opening_year > year(valued)
+
+    union all
+    select 'inflation_scenarios', {{ source_columns() }}, 'no cover of this close uses it'
+    from {{ ref('stg_inflation_scenarios') }}
+    where if(
+        segment is null,
+        not exists (from covers anti join {{ ref('stg_inflation_scenarios') }} using (segment)),
+        segment not in (select segment from covers)
+    )
 
     union all
     select 'fac', {{ source_columns() }}, 'incepts after the quarter end'

@@ -1,12 +1,1 @@
-select
-    segment,
-    measure,
-    method,
-    development,
-    next_development,
-    links,
-    factor,
-    sigma,
-    to_ultimate
-from {{ source('results', 'mack_factors') }}
-order by segment, measure, method, development
+{{ published(both_results('segment_factors', 'cover_factors'), 'segment, measure, method, development') }}

@@ -1,12 +1,1 @@
-select
-    segment,
-    measure,
-    method,
-    origin,
-    development,
-    latest,
-    ultimate,
-    reserve,
-    std_error
-from {{ source('results', 'mack_origins') }}
-order by segment, measure, method, length(origin), origin
+{{ published(source('results', 'segment_origins'), 'segment, measure, method, length(origin), origin') }}

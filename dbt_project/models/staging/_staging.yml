@@ -65,3 +65,13 @@ models:
     description: One row per band of the business that a treaty covers, typed.
   - name: stg_pools
     description: One row per line and year, typed.
+  - name: stg_selections
+    description: One row per judgement on a triangle or a construction cover, typed.
+  - name: stg_booked_reserves
+    description: One row per segment and quarter end, typed.
+  - name: stg_construction_claims
+    description: One row per cube cell and valuation date, typed.
+  - name: stg_construction_premiums
+    description: One row per construction cover and opening year, typed.
+  - name: stg_inflation_scenarios
+    description: One row per scenario and year ahead, typed.

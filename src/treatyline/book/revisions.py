@@ -19,8 +19,8 @@ DATABASE, REPORT, WORKBOOK, MANIFEST = "close.duckdb", "report.html", "close.xls
 OUTPUTS = (DATABASE, REPORT, WORKBOOK)
 INPUTS = "inputs"
 
-_CODE = ("", ".assets", ".expectations", ".dbt_project", ".orchestration")
-_CODE_SUFFIXES = {".py", ".sql", ".yml", ".html", ".css", ".js"}
+_CODE = ("", ".assets", ".expectations", ".dbt_project", ".orchestration", ".data")
+_CODE_SUFFIXES = {".py", ".sql", ".yml", ".html", ".css", ".js", ".toml"}
 _PACKAGES = (
     "treatyline",
     "dagster",

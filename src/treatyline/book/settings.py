@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, Field, StringConstraints, ValidationError, field_validator
 
-from treatyline.book import limits
+from treatyline.book import limits, regulation
 from treatyline.book.quality.catalogue import DATA_CHECKS, TITLES
 from treatyline.book.reading.encodings import marked_encoding
 from treatyline.book.sources import Section, Source
@@ -44,6 +44,29 @@ class TreatyReserving(Section):
     backtest_quarters: int = Field(default=4, ge=0, le=80)
     replication_tolerance: float = Field(default=0.01, gt=0, lt=1)
     min_pattern_claims: int = Field(default=30, ge=1)
+
+
+class ReserveRisk(Section):
+    simulations: int = Field(default=20_000, ge=1_000, le=limits.SIMULATIONS)
+    law: Literal["lognormal", "gamma", "normal"] = "lognormal"
+    prior_error: float = Field(default=0.1, ge=0, le=1)
+    correlation: float = Field(default=0.5, ge=0, le=1)
+    copula_freedom: float | None = Field(default=None, ge=1, le=1000)
+    scaling: Literal["additive", "multiplicative"] = "additive"
+
+
+_Coefficients = Annotated[list[Annotated[float, Field(ge=0, le=20)]], Field(min_length=1)]
+_PSNEM = regulation.parameters("psnem")
+
+
+class Construction(Section):
+    mode: Literal["full", "source"] = "full"
+    regulatory_basis: Literal["ultimate", "case_incurred"] = "ultimate"
+    claims_coefficients: _Coefficients = _PSNEM["claims_coefficients"]
+    premium_coefficients: _Coefficients = _PSNEM["premium_coefficients"]
+    inflation_sd: float = Field(default=0.015, ge=0, le=0.2)
+    inflation_persistence: float = Field(default=0.6, ge=0, lt=1)
+    inflation_view: Literal["first_year", "whole"] = "first_year"
 
 
 class Checks(Section):
@@ -93,6 +116,8 @@ class Settings(Section):
     calibration: Calibration = Calibration()
     pricing: Pricing = Pricing()
     treaty_reserving: TreatyReserving = TreatyReserving()
+    reserve_risk: ReserveRisk = ReserveRisk()
+    construction: Construction = Construction()
     checks: Checks = Checks()
     sources: list[Source] = []
     accepted: list[Accepted] = []

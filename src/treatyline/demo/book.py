@@ -9,6 +9,7 @@ from treatyline.book.settings import SETTINGS_FILE
 from treatyline.demo import history, side_tables
 from treatyline.demo.breaks import plant_breaks
 from treatyline.demo.claims import advice_rows, reinstatement_rows, simulate_losses, true_layer_rows
+from treatyline.demo.construction import construction_rows
 from treatyline.demo.market import SEED, YEARS, Programme, programmes
 from treatyline.demo.pricing import Row, TreatyYear
 from treatyline.demo.proportional import proportional_rows
@@ -40,6 +41,8 @@ A close never reads this folder. Amounts are in the treaty's currency.
   from the ground up.
 - `layers.csv`: each xl layer's final cost at our share, split by whether its losses were advised,
   late or yet to occur at the end of 2025. `pricing_error` is the true frequency over pricing's.
+- `construction.csv`: each opening year's final cost before recoveries, split by whether it had
+  manifested at the end of 2025.
 - `breaks.csv`: the faults planted in the extracts, and the check that should find each.
 """
 
@@ -101,6 +104,10 @@ def _simulate(
     extracts["fx_rates"] += side_tables.rate_rows()
     extracts["patterns"] += side_tables.pattern_rows()
     extracts["triangles"] += side_tables.triangle_rows()
+    extracts["selections"] += side_tables.selection_rows()
+    extracts["booked_reserves"] += side_tables.booked_rows()
+    for table, row in construction_rows():
+        (truth["construction"] if table == "truth" else extracts[table]).append(row)
     extracts["reinsurers"] += side_tables.reinsurer_rows()
     extracts["fac"] += side_tables.fac_rows(scale)
     truth["breaks"] += plant_breaks(extracts)

@@ -1,4 +1,4 @@
-"""The rest of the synthetic book: rates, patterns, a direct line's triangles, and FAC."""
+"""The rest of the synthetic book: rates, patterns, direct triangles, selections and FAC."""
 
 import math
 from collections import Counter
@@ -44,6 +44,7 @@ def triangle_rows() -> Iterator[Row]:
     for origin in YEARS[-10:]:
         random = stream("triangle", origin)
         premium = rounded(24e6 * 1.04 ** (origin - YEARS[-10]))
+        priced = {"premium": premium, "priced_loss_ratio": 0.7}
         ultimate, paid = premium * random.lognormal(math.log(0.7), 0.12), 0.0
         for age in range(1, CLOSE_DATE.year - origin + 2):
             expected = math.exp(-(age - 1) / 2) - math.exp(-age / 2)
@@ -51,7 +52,41 @@ def triangle_rows() -> Iterator[Row]:
             case = ultimate * math.exp(-age / 2) * random.uniform(0.55, 0.8)
             cell = {"segment": "aviation direct", "origin": origin, "development": 12 * age}
             for measure, value in (("paid", paid), ("incurred", paid + case)):
-                yield cell | {"measure": measure, "value": round(value), "premium": premium}
+                yield cell | {"measure": measure, "value": round(value)} | priced
+
+
+def selection_rows() -> Iterator[Row]:
+    direct, damage = ("aviation direct", "incurred"), ("construction damage", "recoveries")
+    for (segment, measure), selection, where, reason in (
+        (
+            direct,
+            "tail",
+            {"value": 1.005},
+            "A few hull claims are still in dispute after ten years",
+        ),
+        (direct, "bornhuetter_ferguson", {"until": 24}, "Two years say less than pricing does"),
+        (
+            ("aviation direct", "paid"),
+            "exponential_tail",
+            {"value": 240, "development": 48},
+            "Payments go on after ten years",
+        ),
+        (("aviation direct", "incurred"), "lead", {}, "Case reserves are set claim by claim"),
+        (("motor", "incurred"), "latest_diagonals", {"value": 8}, "The older years were few"),
+        (damage, "cape_cod", {"until": 36}, "Little is recovered in the first three years"),
+        (
+            ("construction liability", "psnem"),
+            "bornhuetter_ferguson",
+            {"development": 24, "until": 36},
+            "Under a seventh of their cost has manifested",
+        ),
+    ):
+        key = {"segment": segment, "measure": measure, "selection": selection}
+        yield key | where | {"reason": reason, "author": "Reserving"}
+
+
+def booked_rows() -> Iterator[Row]:
+    yield {"segment": "aviation direct", "date": CLOSE_DATE, "best_estimate": 36_000_000}
 
 
 def reinsurer_rows() -> Iterator[Row]:

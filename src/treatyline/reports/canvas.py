@@ -2,15 +2,16 @@
 
 import io
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import matplotlib
 import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
 from matplotlib.ticker import EngFormatter, FuncFormatter
 
 Rows = Sequence[Mapping[str, Any]]
@@ -36,6 +37,14 @@ class Chart:
     axes: Axes
     svg: Markup
 
+    def whole(self, width: float, height: float) -> Figure:
+        """Return the empty figure, to be divided among several plots."""
+        figure = self.axes.get_figure(root=True)
+        assert figure
+        figure.clear()
+        figure.set_size_inches(width, height)
+        return figure
+
 
 @contextmanager
 def drawing(height: float = 3.0) -> Iterator[Chart]:
@@ -51,6 +60,23 @@ def drawing(height: float = 3.0) -> Iterator[Chart]:
             text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
         )
     chart.svg = Markup(text.getvalue()[text.getvalue().index("<svg") :])
+
+
+def write_picture(path: Path, parts: int, draw: Callable[[FigureBase, int], None]) -> None:
+    """Draw the parts one under another, in the format that the name ends in."""
+    kind = path.suffix.lower()[1:]
+    with drawing() as chart:
+        figure = chart.whole(14, 8 * parts)
+        for number, part in enumerate(figure.subfigures(parts, squeeze=False).flat):
+            draw(part, number)
+        if kind in ("png", "pdf"):
+            picture = io.BytesIO()
+            figure.savefig(picture, format=kind)
+    if kind in ("png", "pdf"):
+        path.write_bytes(picture.getvalue())
+    else:
+        start = '<!doctype html><meta charset="utf-8"><title>Plots</title>\n' * (kind == "html")
+        path.write_text(start + str(chart.svg), encoding="utf-8")
 
 
 def money_axis(axis: Any) -> None:

@@ -1,11 +1,11 @@
 """Diagnostic plots of a fit. Each draws on the axes it is given, for a file or for the report."""
 
-import io
 from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.figure import FigureBase
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from treatyline.actuarial import Floats
@@ -14,7 +14,7 @@ from treatyline.actuarial.calibration.sample import Law, Sample
 from treatyline.actuarial.calibration.standalone import FileFit
 from treatyline.actuarial.calibration.tail import tail_estimates
 from treatyline.reports.calibration import counts_by_year, estimates_by_k
-from treatyline.reports.canvas import drawing, money_axis
+from treatyline.reports.canvas import money_axis, write_picture
 
 _INK = "#17324d"
 _MOST_POINTS = 400
@@ -25,24 +25,13 @@ def write_plots(fitted: FileFit, path: Path) -> None:
     """Write six plots for each of the first generators, in the format that the name ends in."""
     samples = {n: s for n, s in fitted.calibration.samples.items() if s[0].size > 2}
     names = list(samples)[:_MOST_GENERATORS]
-    with drawing() as chart:
-        figure = chart.axes.get_figure(root=True)
-        assert figure
-        figure.clear()
-        figure.set_size_inches(14, 8 * len(names))
-        for name, part in zip(
-            names, figure.subfigures(len(names), squeeze=False).flat, strict=True
-        ):
-            part.suptitle(f"{name}: losses above {samples[name][0].threshold:,.10g}")
-            _draw(part.subplots(2, 3).ravel(), fitted, name)
-        if (kind := path.suffix.lower()[1:]) in ("png", "pdf"):
-            picture = io.BytesIO()
-            figure.savefig(picture, format=kind)
-    if kind in ("png", "pdf"):
-        path.write_bytes(picture.getvalue())
-    else:
-        start = '<!doctype html><meta charset="utf-8"><title>Fit</title>\n' * (kind == "html")
-        path.write_text(start + str(chart.svg), encoding="utf-8")
+
+    def draw(part: FigureBase, number: int) -> None:
+        name = names[number]
+        part.suptitle(f"{name}: losses above {samples[name][0].threshold:,.10g}")
+        _draw(part.subplots(2, 3).ravel(), fitted, name)
+
+    write_picture(path, len(names), draw)
 
 
 def _draw(axes: np.ndarray, fitted: FileFit, name: str) -> None:

@@ -9,7 +9,7 @@ from treatyline.book.database import Connection, records, run
 
 @dataclass(frozen=True)
 class Headline:
-    """`treaties` and `fac` are None in a book without them."""
+    """`treaties`, `risk` and `fac` are None in a book without them."""
 
     quarter: str
     quarter_end: date
@@ -17,16 +17,24 @@ class Headline:
     treaties: dict[str, Any] | None
     triangles: int
     triangles_projected: int
+    covers: list[dict[str, Any]]
+    risk: dict[str, Any] | None
     fac: dict[str, Any] | None
     open_warnings: int
     accepted_warnings: int
+
+    @property
+    def construction(self) -> float | None:
+        parts = [cover[name] for cover in self.covers for name in ("psap", "psnem")]
+        return None if None in parts else sum(parts)
 
 
 def read_headline(connection: Connection) -> Headline:
     [(quarter, end, currency)] = run(connection, "from raw.close")
     treaties = records(connection, "from marts.reserve_summary where level = 'book'")
     [(triangles, projected)] = run(
-        connection, "select count(*), count(reserve) from marts.triangle_totals"
+        connection,
+        "select count(*), count(reserve) from marts.triangle_totals where method = 'selected'",
     )
     fac = records(
         connection,
@@ -45,6 +53,8 @@ def read_headline(connection: Connection) -> Headline:
         next(iter(treaties), None),
         triangles,
         projected,
+        records(connection, "from marts.construction_reserves order by segment"),
+        next(iter(records(connection, "from marts.reserve_risk where level = 'total'")), None),
         next(iter(fac), None),
         warnings - accepted,
         accepted,

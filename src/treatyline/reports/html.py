@@ -10,7 +10,7 @@ from treatyline.book.database import Connection, records
 from treatyline.book.quality.catalogue import TITLES
 from treatyline.book.settings import Settings
 from treatyline.errors import place
-from treatyline.reports import calibration, charts, figures, prices, reserving
+from treatyline.reports import calibration, charts, figures, prices, reserving, triangles
 from treatyline.reports.headline import read_headline
 
 # Beyond these, the report keeps the largest and points to the workbook.
@@ -43,9 +43,6 @@ _QUERIES = {
         from marts.ibnyr_run_off group by all order by years_ahead""",
     "patterns": "from marts.reporting_patterns order by lob, business, age_months",
     "payments": "from marts.payment_patterns order by lob, business, age_months",
-    "triangles": "from marts.triangle_totals order by segment, measure",
-    "origins": "from marts.triangle_origins",
-    "factors": "from marts.triangle_factors",
     "fac": """select reinsurer_id, reinsurer_group, rating, count(*) as contracts,
             count(*) filter (where in_force) as in_force, sum(ceded_premium) as ceded_premium
         from marts.fac_cessions group by all order by ceded_premium desc, reinsurer_id""",
@@ -69,7 +66,9 @@ def write_report(
     settings: Settings,
     provenance: dict[str, Any],
 ) -> None:
-    queries = _QUERIES | calibration.QUERIES | prices.QUERIES | reserving.QUERIES
+    queries = (
+        _QUERIES | calibration.QUERIES | prices.QUERIES | reserving.QUERIES | triangles.QUERIES
+    )
     rows = {name: records(connection, query) for name, query in queries.items()}
     warnings = _grouped(rows["warnings"], "name")
     environment = Environment(
@@ -96,8 +95,7 @@ def write_report(
         totals=_grouped(rows["totals"], "level"),
         layers=_grouped(rows["layers"], "treaty_id"),
         layers_shown=len(rows["layers"]),
-        origins=_grouped(rows["origins"], "segment", "measure"),
-        factors=_grouped(rows["factors"], "segment", "measure"),
+        details=triangles.Details(connection, rows["triangles"], rows["covers"]),
         verdicts={row["verdict"]: row["checks"] for row in rows["verdicts"]},
         warnings={(name, TITLES[name]): warnings[name] for name in TITLES if name in warnings},
         most_warnings=_MOST_WARNINGS_OF_A_KIND,

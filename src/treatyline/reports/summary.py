@@ -36,6 +36,9 @@ def summarise(folder: Path, unchanged: bool) -> str:
         lines.append("")
     if close.triangles:
         lines.append(f"Triangles: {close.triangles_projected} of {close.triangles} projected.")
+    for cover in close.covers:
+        psap, psnem, scr = (amount(cover[name]) for name in ("psap", "psnem", "one_year_scr"))
+        lines.append(f"{cover['segment']}: PSAP {psap}, PSNEM {psnem}, reserve SCR {scr}.")
     if close.fac:
         contracts, premium = close.fac["contracts"], amount(close.fac["ceded_premium"])
         lines.append(f"FAC: {counted(contracts, 'contract')}, {close.currency} {premium} ceded.")

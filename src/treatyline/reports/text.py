@@ -8,8 +8,6 @@ from typing import Any, TextIO
 
 import pandas as pd
 
-from treatyline.reports.figures import amount
-
 
 def write_csv(stream: TextIO, header: Iterable[str], rows: Iterable[Sequence[Any]]) -> None:
     writer = csv.writer(stream, lineterminator="\n")
@@ -21,19 +19,6 @@ def print_csv(frame: pd.DataFrame) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     write_csv(sys.stdout, frame.columns, frame.itertuples(index=False))
-
-
-def print_triangle_totals(totals: pd.DataFrame) -> None:
-    """Print a few triangles side by side, a figure to a line, with any reasons beneath."""
-    figures = totals.drop(columns=["segment", "reason"])
-    for start in range(0, len(totals), 4):
-        block = slice(start, start + 4)
-        rows = [["segment", *totals["segment"][block]]]
-        for name, values in figures.iloc[block].items():
-            rows.append([name, *(v if isinstance(v, str) else amount(v, 2) for v in values)])
-        print(aligned(rows), end="\n\n")
-        for total in totals.iloc[block].dropna(subset="reason").itertuples():
-            print(f"{total.segment} {total.measure}: {total.reason}.", end="\n\n")
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> str:

@@ -13,6 +13,7 @@ from treatyline.actuarial.calibration.as_if import Inflation
 from treatyline.actuarial.calibration.sample import Sample
 from treatyline.actuarial.calibration.years import Years
 from treatyline.actuarial.triangles.chain_ladder import ChainLadder
+from treatyline.actuarial.triangles.triangle import Triangle
 
 # Indexing a loss that sits exactly on a threshold must not lift it over by rounding.
 _ROUNDING = 1 + 1e-12
@@ -150,7 +151,8 @@ class Experience:
         increments = np.zeros((len(years), ages.max() + 1))
         np.add.at(increments, (places, lags), self.rows["as_if"].to_numpy()[small])
         observed = np.arange(ages.max() + 1) <= ages[:, None]
-        return ChainLadder(np.where(observed, increments.cumsum(axis=1), np.nan)).ultimates
+        cumulative = np.where(observed, increments.cumsum(axis=1), np.nan)
+        return ChainLadder(Triangle.yearly(cumulative)).ultimates
 
     @cached_property
     def caveats(self) -> list[str]:

@@ -1,28 +1,47 @@
 """Chain Ladder on ragged triangles."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
+from scipy import special
 
 from treatyline.actuarial import Floats
+from treatyline.actuarial.triangles.rules import Rules
+from treatyline.actuarial.triangles.triangle import Mask, Triangle
 
 
 @dataclass(frozen=True)
 class ChainLadder:
-    """A volume-weighted projection to the last age, with no tail.
+    """A projection. A step is a link from one age to the next or, last, the tail."""
 
-    Attributes:
-        cumulative: Origins by ages. NaN is unobserved; zero is data. No origin is empty.
-    """
+    triangle: Triangle
+    rules: Rules = field(default_factory=Rules)
 
-    cumulative: Floats
+    @property
+    def cumulative(self) -> Floats:
+        return self.triangle.cumulative
+
+    @property
+    def latest(self) -> Floats:
+        return self.triangle.latest
 
     @cached_property
-    def links(self) -> NDArray[np.bool_]:
-        """Mark the usable links: both ends observed, and the start not negative."""
-        return (self.cumulative[:, :-1] >= 0) & ~np.isnan(self.cumulative[:, 1:])
+    def _estimates(self) -> tuple[Floats, Mask]:
+        observed = self.triangle.observed_links
+        averages, links = np.empty(observed.shape[1]), np.zeros_like(observed)
+        for j in range(len(averages)):
+            rows = self.rules.candidates(observed[:, j], j)
+            start, end = self.cumulative[rows, j, None], self.cumulative[rows, j + 1, None]
+            average, used = self.rules.estimate(start, end, j)
+            averages[j], links[rows, j] = average[0], used[:, 0]
+        return averages, links
+
+    @property
+    def links(self) -> Mask:
+        """Mark the links that are in the averages."""
+        return self._estimates[1]
 
     @cached_property
     def volumes(self) -> Floats:
@@ -31,35 +50,75 @@ class ChainLadder:
     @cached_property
     def factors(self) -> Floats:
         """Return the age-to-age factors, NaN at an age with no volume to develop."""
-        developed = self.cumulative[:, 1:].sum(axis=0, where=self.links)
-        undefined = np.full_like(developed, np.nan)
-        return np.divide(developed, self.volumes, out=undefined, where=self.volumes > 0)
+        averages = self._estimates[0]
+        return np.array([self.rules.factors.get(j, f) for j, f in enumerate(averages)], float)
+
+    @cached_property
+    def steps(self) -> Floats:
+        return np.append(self.factors, self.rules.tail_of(self.factors[:, None]))
 
     @cached_property
     def to_ultimate(self) -> Floats:
-        return np.append(np.cumprod(self.factors[::-1])[::-1], 1.0)
+        """From each age, and last from beyond the tail."""
+        return np.append(np.cumprod(self.steps[::-1])[::-1], 1.0)
 
     @cached_property
-    def latest_index(self) -> NDArray[np.intp]:
-        observed = ~np.isnan(self.cumulative)
-        return observed.shape[1] - 1 - observed[:, ::-1].argmax(axis=1)
+    def open_steps(self) -> Mask:
+        """Mark the steps that each origin has yet to pass. An origin at zero stays there."""
+        return (self.triangle.ahead > 0) & (self.latest != 0)[:, None]
 
     @cached_property
-    def latest(self) -> Floats:
-        return self.cumulative[np.arange(len(self.cumulative)), self.latest_index]
+    def shares(self) -> Floats:
+        """The share of the ultimate that stands at each age. It is 0 while every link is at 0."""
+        growth = self.to_ultimate
+        shares = np.divide(1, growth, np.full_like(growth, np.nan), where=growth > 0)
+        blank = np.logical_and.accumulate(np.isnan(self.factors) & self.links.any(axis=0))
+        first = int(blank.sum())
+        if first and self.cumulative[:, first].sum(where=self.links[:, first - 1]) > 0:
+            shares[:first] = 0.0 if shares[first] > 0 else np.nan
+        return shares
 
     @cached_property
-    def open_links(self) -> NDArray[np.bool_]:
-        """Mark the links that each origin has yet to pass. An origin at zero stays there."""
-        ahead = np.arange(len(self.factors)) >= self.latest_index[:, None]
-        return ahead & (self.latest != 0)[:, None]
+    def developed(self) -> Floats:
+        """The share of its ultimate that each origin should have reached."""
+        growth = self._growth(self.triangle.ahead > 0).prod(axis=1) * self.head_start
+        developed = np.divide(1, growth, np.full_like(growth, np.nan), where=growth > 0)
+        ages = np.append(self.triangle.ages, np.inf)
+        straight = np.interp(self.triangle.latest_ages, ages, self.shares)
+        return np.where(np.isnan(growth), straight, developed)
+
+    @cached_property
+    def head_start(self) -> Floats:
+        """The factor that brings an origin younger than the first age up to it."""
+        elapsed = np.minimum(self.triangle.latest_ages / self.triangle.ages[0], 1)
+        return 1 / _early_share(elapsed, self.shares[0])
 
     @cached_property
     def projected(self) -> Floats:
-        """Return the expected amounts at each age, held at the latest value up to its own age."""
-        growth = np.cumprod(np.where(self.open_links, self.factors, 1.0), axis=1)
-        return self.latest[:, None] * np.hstack([np.ones((len(growth), 1)), growth])
+        """Return the amount that enters each step, and last the ultimate."""
+        growth = np.cumprod(self._growth(self.open_steps), axis=1)
+        start = self.latest * self.head_start
+        return start[:, None] * np.hstack([np.ones((len(growth), 1)), growth])
 
     @property
     def ultimates(self) -> Floats:
         return self.projected[:, -1]
+
+    def _growth(self, passing: Mask) -> Floats:
+        with np.errstate(invalid="ignore"):
+            return np.where(passing, self.steps**self.triangle.ahead, 1.0)
+
+
+def _early_share(elapsed: Floats, first_share: float) -> Floats:
+    """Return what part of the first age's amount has emerged by these fractions of that age.
+
+    Losses occur evenly and emerge after an exponential delay, which is fitted to `first_share`.
+    """
+    if (elapsed == 1).all() or first_share >= 1 - 1e-9:
+        return elapsed
+    if not first_share > 1e-4:
+        return elapsed**2
+    # The rate solves (1 - exp(-rate)) / rate = 1 - first_share.
+    inverse = 1 / (1 - first_share)
+    rate = inverse + special.lambertw(-inverse * math.exp(-inverse)).real
+    return (rate * elapsed + np.expm1(-rate * elapsed)) / (rate + math.expm1(-rate))

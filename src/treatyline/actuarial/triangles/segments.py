@@ -1,214 +1,232 @@
-"""Project every segment of a long table of cells, and say why where one cannot be projected."""
+"""Run the methods on every triangle of a long table of cells, and tabulate what they say."""
 
-import math
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from treatyline.actuarial import Floats, typed_frame
+from treatyline.actuarial import NotComputable, typed_frame
+from treatyline.actuarial.triangles import assumptions, caveats
+from treatyline.actuarial.triangles.calibrated import CONSTANTS, Centre, centres
 from treatyline.actuarial.triangles.chain_ladder import ChainLadder
-from treatyline.actuarial.triangles.mack import Mack, reserve_quantiles
+from treatyline.actuarial.triangles.draws import Sampling
+from treatyline.actuarial.triangles.estimates import ONE_YEAR, QUANTILES, SAMPLED, Estimate
+from treatyline.actuarial.triangles.links import link_columns
+from treatyline.actuarial.triangles.mack import Mack
+from treatyline.actuarial.triangles.methods import Study, mack_columns
+from treatyline.actuarial.triangles.rules import Rules
+from treatyline.actuarial.triangles.selected import Selected
+from treatyline.actuarial.triangles.selections import Selection, by_triangle, resolve
+from treatyline.actuarial.triangles.triangle import arrange
 
-QUANTILES = {"q05": 0.05, "q50": 0.5, "q95": 0.95, "q995": 0.995}
-# A last factor above this says that development has not ended.
-_MATURE_FACTOR = 1.05
-_KEY = {"segment": "str", "measure": "str", "method": "str"}
-_AMOUNTS = dict.fromkeys(("latest", "ultimate", "reserve", "std_error"), "float64")
-TOTALS = {
-    **_KEY,
-    "status": "str",
-    **_AMOUNTS,
-    **dict.fromkeys(("one_year_error", *QUANTILES, "process_error", "estimation_error"), "float64"),
-    "reason": "str",
-}
-ORIGINS = {**_KEY, "origin": "str", "development": "int32", **_AMOUNTS}
-FACTORS = {
-    **_KEY,
-    **dict.fromkeys(("development", "next_development", "links"), "int32"),
-    **dict.fromkeys(("factor", "sigma", "to_ultimate"), "float64"),
+METHODS = (
+    "mack",
+    "chain_ladder",
+    "mack_bootstrap",
+    "odp",
+    "odp_bootstrap",
+    "bornhuetter_ferguson",
+    "cape_cod",
+    "calibrated",
+    "selected",
+)
+_TRIANGLE = {"segment": "str", "measure": "str"}
+_KEY = _TRIANGLE | {"method": "str"}
+_AMOUNTS = dict.fromkeys(
+    ("latest", "ultimate", "reserve", "std_error", "one_year_error"), "float64"
+)
+_DETAILS = "process_error", "estimation_error", "unexpired", *ONE_YEAR, *SAMPLED, "dispersion"
+COLUMNS = {
+    "totals": {
+        **_KEY,
+        "status": "str",
+        **_AMOUNTS,
+        **dict.fromkeys((*QUANTILES, *_DETAILS), "float64"),
+        "reason": "str",
+    },
+    "origins": {
+        **_KEY,
+        "origin": "str",
+        "development": "int32",
+        **_AMOUNTS,
+        **dict.fromkeys(("unexpired", "premium", "prior", "developed"), "float64"),
+        **dict.fromkeys(("selected_method", "reason"), "str"),
+    },
+    "factors": {
+        **_KEY,
+        **dict.fromkeys(("development", "next_development", "links"), "Int32"),
+        **dict.fromkeys(("factor", "sigma", "to_ultimate"), "float64"),
+    },
+    "links": {
+        **_TRIANGLE,
+        "origin": "str",
+        "development": "int32",
+        "calendar": "str",
+        **dict.fromkeys(("start_value", "end_value", "ratio", "residual"), "float64"),
+        "left_out": "str",
+    },
+    "tests": _TRIANGLE | assumptions.COLUMNS,
 }
 
 
 @dataclass(frozen=True)
-class TriangleResults:
-    totals: pd.DataFrame
-    origins: pd.DataFrame
-    factors: pd.DataFrame
+class Options:
+    sampling: Sampling = field(default_factory=Sampling)
+    prior_error: float = 0.1
 
 
 @dataclass(frozen=True)
-class _Segment:
-    origins: Any
-    ages: Any
-    # Months by which each origin's latest cell is older than the valuation.
-    lags: Floats
-    # Ages that most origins pass without a cell, as when valuation dates are mixed.
-    stray_ages: Any
-    origin_months: int
-    mack: Mack
+class Segment:
+    """One triangle. `study` is the reason why there is none, if its selections cannot apply."""
+
+    name: str
+    measure: str
+    plain: Mack
+    selections: Sequence[Selection]
+    study: Study | str
+
+    def estimate(self, method: str) -> Estimate:
+        if shape := caveats.misshapen(self.plain.ladder.triangle):
+            # Cutting at anniversaries may put a triangle on one grid.
+            is_recut = isinstance(self.study, Study) and not caveats.misshapen(self.study.triangle)
+            if method in ("mack", "calibrated") or not is_recut:
+                raise NotComputable(shape)
+        if method == "mack":
+            return Study.unselected(self.measure, self.plain).mack()
+        if isinstance(self.study, str):
+            raise NotComputable(self.study)
+        if method == "selected":
+            return Selected(self.study).estimate()
+        return getattr(self.study, method)()
+
+    def model(self) -> Mack | None:
+        """Return Mack's model with the selections, if they apply."""
+        try:
+            return self.study.model if isinstance(self.study, Study) else None
+        except NotComputable:
+            return None
+
+    @property
+    def changes_pattern(self) -> bool:
+        return isinstance(self.study, Study) and self.study.choices.changes_pattern
 
 
-def project_segments(cells: pd.DataFrame, valuation_month: int | None = None) -> TriangleResults:
-    """Run Chain Ladder and Mack on each segment and measure.
+def segments(
+    cells: pd.DataFrame,
+    valuation_month: int | None = None,
+    selections: pd.DataFrame | None = None,
+    options: Options | None = None,
+) -> Iterator[Segment]:
+    """Yield the triangles in order. Each keeps its simulated paths, so do not keep them all.
 
     Args:
-        cells: `segment, measure, origin, origin_month, origin_months, development, value`, one
-            row per cell. `origin_month` is the origin's start in months from year 0, and
-            `origin_months` its length.
+        cells: `segment, measure, origin, origin_month, origin_months, development, value`, one row
+            per cell, and any of `premium, priced_loss_ratio, prior, written`. `origin_month` is
+            the origin's start in months from year 0, and `origin_months` its length.
         valuation_month: The months from year 0 to the valuation. Without it, each segment is
             valued at its own latest cell.
     """
-    totals: list[dict[str, Any]] = []
-    origins: list[dict[str, Any]] = []
-    factors: list[dict[str, Any]] = []
-    for (name, measure), group in cells.groupby(["segment", "measure"], sort=True):
-        key = {"segment": name, "measure": measure, "method": "mack"}
-        segment = _arrange(group, valuation_month)
-        total = _total(segment)
-        totals.append(key | total)
-        origins += _rows(key, _by_origin(segment, projected=total["status"] != "failed"))
-        factors += _rows(key, _by_age(segment))
-    return TriangleResults(
-        typed_frame(totals, TOTALS), typed_frame(origins, ORIGINS), typed_frame(factors, FACTORS)
-    )
+    options, chosen = options or Options(), by_triangle(selections)
+    groups = dict(iter(cells.groupby(["segment", "measure"], sort=True)))
+    plain = {key: Mack(ChainLadder(arrange(rows, valuation_month))) for key, rows in groups.items()}
+    centred = _centres(plain)
+    for key, mack in plain.items():
+        own = chosen.get(key, [])
+        yield one_segment(groups[key], valuation_month, own, options, mack, centred.get(key))
 
 
-def _arrange(cells: pd.DataFrame, valuation_month: int | None) -> _Segment:
-    starts, first, row = np.unique(cells["origin_month"], return_index=True, return_inverse=True)
-    ages, column = np.unique(cells["development"], return_inverse=True)
-    cumulative = np.full((len(starts), len(ages)), np.nan)
-    cumulative[row, column] = cells["value"]
-    seen = ~np.isnan(cumulative)
-    passing = np.maximum.accumulate(seen[:, ::-1], axis=1)[:, ::-1] & ~seen
-    passing &= np.maximum.accumulate(seen, axis=1)
-    stray = passing.sum(axis=0) > seen.sum(axis=0)
-    stray_ages = ages[stray]
-    # Such an age would cut every other origin's link in two. A latest cell cannot be dropped.
-    stray[ChainLadder(cumulative).latest_index] = False
-    ladder, ages = ChainLadder(cumulative[:, ~stray]), ages[~stray]
-    valued = starts + ages[ladder.latest_index]
-    lags = (valuation_month or valued.max()) - valued
-    labels = cells["origin"].to_numpy()[first]
-    return _Segment(labels, ages, lags, stray_ages, int(cells["origin_months"].max()), Mack(ladder))
+def one_segment(
+    cells: pd.DataFrame,
+    valuation_month: int | None,
+    selections: Sequence[Selection],
+    options: Options,
+    plain: Mack | None = None,
+    centre: Centre | None = None,
+) -> Segment:
+    name, measure = cells["segment"].iloc[0], cells["measure"].iloc[0]
+    plain = plain or Mack(ChainLadder(arrange(cells, valuation_month)))
+    triangle, sampling = plain.ladder.triangle, replace(options.sampling, name=(name, measure))
+    if any(one.selection == "anniversaries" for one in selections):
+        triangle = arrange(cells, valuation_month, anniversaries=True)
+    try:
+        choices = resolve(triangle, selections)
+    except NotComputable as reason:
+        return Segment(name, measure, plain, selections, str(reason))
+    study = Study(measure, plain, choices, sampling, options.prior_error, centre)
+    return Segment(name, measure, plain, selections, study)
 
 
-def _total(segment: _Segment) -> dict[str, Any]:
-    mack, ladder = segment.mack, segment.mack.ladder
-    latest = float(ladder.latest.sum())
-    if obstacle := _obstacle(segment):
-        return {"status": "failed", "latest": latest, "reason": obstacle}
-
-    reserve = float((ladder.ultimates - ladder.latest).sum())
-    warnings, notes = _warnings(segment), []
-    figures = {"latest": latest, "ultimate": latest + reserve, "reserve": reserve}
-    if math.isnan(mack.std_error):
-        ages = segment.ages[:-1][ladder.open_links.any(axis=0) & np.isnan(mack.sigma_squared)]
-        warnings.append(f"no standard error: too few links for a sigma at {_listed(ages)} months")
-    else:
-        quantiles = reserve_quantiles(reserve, mack.std_error, np.array([*QUANTILES.values()]))
-        figures |= dict(zip(QUANTILES, quantiles, strict=True))
-        figures["std_error"] = mack.std_error
-        figures["process_error"] = math.sqrt(mack.process_variances.sum())
-        figures["estimation_error"] = math.sqrt(mack.total_estimation_variance)
-        moving = ladder.open_links.any(axis=1)
-        if (np.diff(segment.ages) != 12).any():
-            notes.append("no one-year error: it needs 12-month steps")
-        elif (ladder.latest[moving] < 0).any() or len(set(segment.lags[moving])) > 1:
-            notes.append("no one-year error: it needs positive open origins on one diagonal")
-        else:
-            figures["one_year_error"] = mack.one_year_error
-    if not ladder.open_links.any():
-        warnings.append("every origin is already at the last age, and there is no tail")
-    elif ladder.factors[-1] > _MATURE_FACTOR:
-        warnings.append(f"the last factor is {ladder.factors[-1]:.3f}, yet there is no tail")
-    status = "warning" if warnings else "ok"
-    return figures | {"status": status, "reason": "; ".join(warnings + notes) or None}
-
-
-def _obstacle(segment: _Segment) -> str | None:
-    """Return why the Chain Ladder gives no figure at all, if it does not."""
-    ladder, starts = segment.mack.ladder, segment.ages[:-1]
-    needed = ladder.open_links.any(axis=0)
-    emptied = (ladder.latest == 0) & (np.nan_to_num(ladder.cumulative) > 0).any(axis=1)
-    if emptied.sum() > max(1, len(emptied) / 2):
-        return "most origins fall to zero: if those cells are still to come, leave them empty"
-    oldest, youngest = np.ptp(ladder.cumulative[[0, -1]], axis=1)
-    if len(starts) > 1 and not needed.any() and oldest > 0 and youngest == 0 < ladder.latest[-1]:
-        return "the latest origin never moves: if those cells are still to come, leave them empty"
-    if not ladder.latest.any():
-        return "every origin stands at zero, so there is nothing to develop"
-    if len(segment.ages) == 1:
-        return "there is only one development age, so no factor can be estimated"
-    if len(segment.origins) == 1:
-        return "there is only one origin, so nothing shows how it will develop"
-    if not needed.any() and (ladder.latest_index < len(starts)).any():
-        return "every origin that is still developing stands at zero"
-    if len(off_grid := np.intersect1d(segment.ages, segment.stray_ages)):
-        return f"latest cells at {_listed(off_grid)} months are off the other origins' ages"
-    if (undefined := needed & np.isnan(ladder.factors)).any():
-        return (
-            f"no origin has a positive amount to develop from {_listed(starts[undefined])} months"
-        )
-    if (negative := needed & (ladder.factors < 0)).any():
-        return f"the factor from {_listed(starts[negative])} months is negative"
-    return None
-
-
-def _warnings(segment: _Segment) -> list[str]:
-    ladder, origins = segment.mack.ladder, segment.origins
-    start, end = ladder.cumulative[:, :-1], ladder.cumulative[:, 1:]
-    young = ladder.latest_index < len(segment.ages) - 1
-    needed = ladder.open_links.any(axis=0)
-    conditions = {
-        "origins at zero get no reserve": young & (ladder.latest == 0),
-        "negative origins are projected as they stand": young & (ladder.latest < 0),
-        "links from a negative amount are left out": ((start < 0) & ~np.isnan(end)).any(axis=1),
-        "growth from zero is in the factors but not in the error": (
-            ladder.links & needed & (start == 0) & (end != 0)
-        ).any(axis=1),
-        "the latest cell is older than the valuation": young & (segment.lags > 0),
-        "a part-elapsed origin is projected to its full length, unexpired cover included": (
-            segment.ages[ladder.latest_index] < segment.origin_months
-        ),
-    }
-    found = [f"{text} ({_listed(origins[hit])})" for text, hit in conditions.items() if hit.any()]
-    if len(segment.stray_ages):
-        found.append(f"cells at {_listed(segment.stray_ages)} months are off the grid and not used")
+def _centres(models: dict[Any, Mack]) -> dict[Any, Centre]:
+    alike = defaultdict(list)
+    for key, mack in models.items():
+        if not (caveats.misshapen(mack.ladder.triangle) or caveats.ladder_obstacle(mack.ladder)):
+            alike[key[1], mack.ladder.triangle.origin_months].append(key)
+    found: dict[Any, Centre] = {}
+    for (measure, _), keys in alike.items():
+        constants = CONSTANTS.get(measure, CONSTANTS["paid"])
+        found |= zip(keys, centres([models[key] for key in keys], constants), strict=True)
     return found
 
 
-def _by_origin(segment: _Segment, projected: bool) -> dict[str, Any]:
-    mack, ladder = segment.mack, segment.mack.ladder
-    columns = {
-        "origin": segment.origins,
-        "development": segment.ages[ladder.latest_index],
-        "latest": ladder.latest,
-    }
-    if projected:
-        columns["ultimate"] = ladder.ultimates
-        columns["reserve"] = ladder.ultimates - ladder.latest
-        columns["std_error"] = np.sqrt(mack.process_variances + mack.estimation_variances)
-    return columns
+class Tables:
+    """Gathers the rows of each table in `COLUMNS`."""
 
+    def __init__(self) -> None:
+        self._rows: dict[str, list[dict[str, Any]]] = {name: [] for name in COLUMNS}
 
-def _by_age(segment: _Segment) -> dict[str, Any]:
-    ladder = segment.mack.ladder
-    return {
-        "development": segment.ages[:-1],
-        "next_development": segment.ages[1:],
-        "links": ladder.links.sum(axis=0),
-        "factor": ladder.factors,
-        "sigma": np.sqrt(segment.mack.sigma_squared),
-        "to_ultimate": ladder.to_ultimate[:-1],
-    }
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        return typed_frame(self._rows[name], COLUMNS[name])
 
+    def add_method(self, segment: Segment, method: str) -> Estimate | str:
+        """Return the estimate, or the reason why there is none."""
+        key = {"segment": segment.name, "measure": segment.measure, "method": method}
+        triangle = segment.plain.ladder.triangle
+        total = {"latest": float(triangle.latest.sum())}
+        origins = {
+            "origin": triangle.origins,
+            "development": triangle.latest_ages,
+            "latest": triangle.latest,
+            "premium": triangle.premiums,
+        }
+        model = segment.plain if method == "mack" else segment.model()
+        if model and method in ("mack", "selected"):
+            self._add("factors", key, mack_columns(model))
+        try:
+            estimate = segment.estimate(method)
+            if not np.isfinite(estimate.ultimates).all():
+                raise NotComputable("its projection overflows")
+        except NotComputable as reason:
+            self._rows["totals"].append(key | total | {"status": "failed", "reason": str(reason)})
+            self._add("origins", key, origins if method == "mack" else {})
+            return str(reason)
+        reserves = estimate.ultimates - triangle.latest
+        total |= {"reserve": reserves.sum(), "ultimate": total["latest"] + reserves.sum()}
+        status = "warning" if estimate.warnings else "ok"
+        said = {"status": status, "reason": "; ".join(estimate.warnings + estimate.notes) or None}
+        self._rows["totals"].append(key | total | estimate.figures | said)
+        origins |= {"ultimate": estimate.ultimates, "reserve": reserves}
+        self._add("origins", key, origins | estimate.origins)
+        self._add("factors", key, estimate.steps)
+        return estimate
 
-def _rows(key: dict[str, Any], columns: dict[str, Any]) -> list[dict[str, Any]]:
-    values = zip(*columns.values(), strict=True)
-    return [key | dict(zip(columns, row, strict=True)) for row in values]
+    def add_pattern(self, segment: Segment) -> None:
+        """Add the factors, with and without the selections, and the tests."""
+        for method, model in (("mack", segment.plain), ("selected", segment.model())):
+            key = {"segment": segment.name, "measure": segment.measure, "method": method}
+            self._add("factors", key, mack_columns(model) if model else {})
+        self.add_diagnostics(segment)
 
+    def add_diagnostics(self, segment: Segment) -> None:
+        """Test Mack's assumptions on the links that no selection excludes by name."""
+        key = {"segment": segment.name, "measure": segment.measure}
+        chosen = (segment.model() or segment.plain).ladder
+        tested = Mack(ChainLadder(chosen.triangle, Rules(chosen.rules.excluded)))
+        self._add("links", key, link_columns(chosen, tested))
+        self._rows["tests"] += [key | row for row in assumptions.run_tests(tested)]
 
-def _listed(items: Any) -> str:
-    return ", ".join(map(str, items))
+    def _add(self, table: str, key: dict[str, str], columns: dict[str, Any]) -> None:
+        values = zip(*(np.asarray(column).tolist() for column in columns.values()), strict=True)
+        self._rows[table] += [key | dict(zip(columns, row, strict=True)) for row in values]

@@ -54,6 +54,12 @@ DATA_CHECKS = {
     "old_rate": DataCheck("Old exchange rates", "Add the closing rate", ("fx_rates",)),
     "rate_jump": DataCheck("Exchange rates that jumped", "Correct the rate", ("fx_rates",)),
     "unknown_link": DataCheck("Links to an unknown layer", "Correct the link", ("generator_map",)),
+    "late_manifestation": DataCheck(
+        "Construction claims that manifest very late", _ASK, ("construction_claims",)
+    ),
+    "cube_cell_vanished": DataCheck(
+        "Construction reserves that vanished", _ASK, ("construction_claims",)
+    ),
     "fac_placement": DataCheck("FAC not fully placed", "Add the missing shares", ("fac",)),
     "fac_rate_on_line": DataCheck("FAC with a high rate on line", "Correct it", ("fac",)),
     "ignored_file": DataCheck("Files not read", "Move it out of the extracts"),
@@ -73,6 +79,9 @@ _MODEL_CHECKS = {
     "unused_generator": "Unused generators",
     "replaced_triangle": "Replaced triangles",
     "triangle": "Triangles",
+    "triangle_assumption": "Triangles that break Mack's assumptions",
+    "construction": "Construction covers",
+    "reserve_risk": "Reserve risk",
     "unused_acceptance": "Acceptances that match no warning",
 }
 TITLES = {name: check.title for name, check in DATA_CHECKS.items()} | _MODEL_CHECKS

@@ -1,6 +1,7 @@
 """Every rule that an input table must keep, with those that span columns, rows or tables."""
 
 from treatyline.book.quality.clause_rules import CLAUSE_RULES
+from treatyline.book.quality.reserve_rules import RESERVE_RULES
 from treatyline.book.quality.rules import Never, Rule, schema_rules
 from treatyline.book.schema.columns import Table
 
@@ -186,6 +187,13 @@ _RULES: dict[str, tuple[Rule, ...]] = {
             "Use years, quarters or months throughout one segment",
             f"origin_months <> mode(origin_months) {_TRIANGLE}",
         ),
+        Never(
+            "priced_loss_ratio",
+            "has no premium to apply to",
+            "Give the origin's premium, or leave it blank",
+            """priced_loss_ratio is not null
+            and count(premium) over (partition by segment, measure, origin) = 0""",
+        ),
     ),
     "fac": (
         _EXPIRY,
@@ -214,4 +222,4 @@ _RULES: dict[str, tuple[Rule, ...]] = {
 
 
 def rules_for(table: Table) -> list[Rule]:
-    return [*schema_rules(table), *_RULES.get(table.name, ())]
+    return [*schema_rules(table), *(_RULES | RESERVE_RULES).get(table.name, ())]

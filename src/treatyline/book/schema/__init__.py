@@ -1,6 +1,6 @@
 """The input tables. Readers, basic rules and the input reference all derive from this."""
 
-from treatyline.book.schema import others, pricing, treaties
+from treatyline.book.schema import others, pricing, reserves, treaties
 
 TABLES = {
     table.name: table
@@ -20,6 +20,11 @@ TABLES = {
         treaties.POOLS,
         others.FX_RATES,
         others.TRIANGLES,
+        reserves.SELECTIONS,
+        reserves.BOOKED_RESERVES,
+        reserves.CONSTRUCTION_CLAIMS,
+        reserves.CONSTRUCTION_PREMIUMS,
+        reserves.INFLATION_SCENARIOS,
         others.FAC,
         others.REINSURERS,
         others.CONTROL_TOTALS,

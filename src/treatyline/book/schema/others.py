@@ -54,6 +54,13 @@ TRIANGLES = Table(
                 default="paid",
             ),
             Column("premium", AMOUNT, "The origin's premium"),
+            Column(
+                "priced_loss_ratio",
+                NUMBER,
+                "What pricing expects of that premium",
+                least=0,
+                most=10,
+            ),
         ),
     ),
     derived=("origin_month", "origin_months"),

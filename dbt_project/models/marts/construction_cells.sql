@@ -1,0 +1,1 @@
+{{ published(source('results', 'cover_cells'), 'segment, opening_year, delay') }}

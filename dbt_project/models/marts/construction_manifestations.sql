@@ -1,0 +1,1 @@
+{{ published(source('results', 'cover_years'), 'segment, manifestation_year') }}

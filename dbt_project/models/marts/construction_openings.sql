@@ -1,0 +1,1 @@
+{{ published(source('results', 'cover_openings'), 'segment, opening_year') }}

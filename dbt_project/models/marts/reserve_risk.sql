@@ -1,0 +1,1 @@
+{{ published(source('results', 'segment_risk'), 'level, segment') }}

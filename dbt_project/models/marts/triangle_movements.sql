@@ -1,0 +1,1 @@
+{{ published(source('results', 'segment_movements'), 'segment, measure, length(origin), origin') }}

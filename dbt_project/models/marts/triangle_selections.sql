@@ -1,0 +1,1 @@
+{{ published(ref('int_selections'), 'segment, measure, row_id') }}

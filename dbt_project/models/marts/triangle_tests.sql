@@ -1,0 +1,1 @@
+{{ published(both_results('segment_tests', 'cover_tests'), 'segment, measure, test, length(subject), subject') }}
