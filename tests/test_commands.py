@@ -4,7 +4,17 @@ import shutil
 
 import pytest
 
-from tests.support import SMALL_BOOK, append, copy_small_book, read_csv, reference, treatyline
+from tests.actuarial.triangles import cells, mack_square, upper
+from tests.support import (
+    SMALL_BOOK,
+    append,
+    as_csv,
+    copy_small_book,
+    read_csv,
+    reference,
+    treatyline,
+)
+from treatyline.actuarial.triangles.segments import METHODS
 from treatyline.book.settings import read_settings
 
 TRIANGLE = "segment,origin,development,value\n" + "".join(
@@ -35,6 +45,44 @@ def test_triangle_gives_the_calibrated_range():
     [row] = totals(reference("public/taylor_ashe.csv"), "--method", "calibrated")
     assert (row["method"], row["status"]) == ("calibrated", "ok")
     assert float(row["q05"]) < 18_680_856 - 2 * 2_447_095 < 18_680_856 < float(row["q95"])
+
+
+def test_a_tail_is_shown_beside_the_result_without_it(triangle):
+    plain, tailed = totals(triangle, "--tail", "1.005")
+    assert (plain["method"], tailed["method"]) == ("mack", "chain_ladder")
+    assert float(tailed["ultimate"]) == pytest.approx(1.005 * (110 + 22))
+
+
+def test_selections_come_from_a_file_that_may_be_all_words(triangle):
+    triangle.write_text(TRIANGLE.replace("=s", "Total"))
+    (choices := triangle.with_name("s.csv")).write_text("Selection;Reason\nSimple average;Why not")
+    rows = totals(triangle, "--selections", choices, "--show", "origins")
+    assert [(r["method"], float(r["reserve"])) for r in rows if r["origin"] == "2025"] == [
+        ("mack", 14),
+        ("selected", 12),
+    ]
+    choices.write_text("segment,selection,reason\nTotal,cape_cod,\nother,odp,why")
+    assert "row 2, column reason: is empty" in treatyline("triangle", triangle, "--selections", choices).stderr  # fmt: skip
+    choices.write_text("segment,selection,reason\nother,odp,why")
+    assert "row 2, column segment: 'other' has no triangle" in treatyline("triangle", triangle, "--selections", choices).stderr  # fmt: skip
+
+
+def test_triangle_runs_every_method_with_a_prior(triangle):
+    triangle.write_text(TRIANGLE.replace("\n", ",50\n").replace("value,50", "value,premium"))
+    rows = {
+        row["method"]: row for row in totals(triangle, "--method", "all", "--loss-ratio", "0.8")
+    }
+    assert tuple(rows) == METHODS
+    assert float(rows["bornhuetter_ferguson"]["reserve"]) == pytest.approx(40 * (1 - 40 / 110))
+
+
+def test_triangle_prints_the_tests_and_draws_their_charts(triangle):
+    triangle.write_text(
+        as_csv(cells(upper(mack_square(0))).iloc[:, [0, 2, 5, 6]].to_dict("records"))
+    )
+    output = treatyline("triangle", triangle, "--show", "tests", "--plots", triangle.with_suffix(".svg"))  # fmt: skip
+    assert re.search(r"calendar_effect +all .* pass", output.stdout)
+    assert "mean by calendar period" in triangle.with_suffix(".svg").read_text()
 
 
 def test_triangle_can_be_valued_at_an_earlier_quarter(triangle):
@@ -112,6 +160,8 @@ def test_triangle_refuses_bad_data(triangle):
         (["close", SMALL_BOOK], "QUARTER"),
         (["triangle", "nowhere.csv"], "does not exist"),
         (["triangle", __file__, "--method", "guess"], "mack"),
+        (["triangle", __file__, "--method", "mack", "--tail", "1.1"], "the unselected result"),
+        (["triangle", __file__, "--method", "odp", "--loss-ratio", "1"], "applies only to"),
     ],
 )
 def test_a_wrong_call_exits_2_without_a_traceback(arguments, words):

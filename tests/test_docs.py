@@ -8,7 +8,16 @@ from treatyline.book.quality.catalogue import TITLES
 from treatyline.book.settings import setting_names
 from treatyline.orchestration.cli import app
 
-SETTINGS_PAGES = ("input", "files", "checks", "calibration", "pricing", "reserving")
+SETTINGS_PAGES = (
+    "input",
+    "files",
+    "checks",
+    "calibration",
+    "pricing",
+    "reserving",
+    "triangles",
+    "construction",
+)
 
 
 def page(name):

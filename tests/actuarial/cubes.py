@@ -99,7 +99,7 @@ def reserve(rows, premiums=(), selections=(), scenarios=None, paths=2_000, **bas
         received=received,
         recoveries=received,
         is_exceptional=claims.get("size_class") == "exceptional",
-    ).fillna(0)
+    ).fillna({"received": 0, "recoveries": 0})
     columns = ["segment", "opening_year", "amount", "acquisition_costs"]
     premiums = pd.DataFrame(list(premiums), columns=columns).fillna(0)
     chosen = [{"segment": "s", "measure": m, "selection": name, "reason": "why"} | more for m, name, more in selections]  # fmt: skip

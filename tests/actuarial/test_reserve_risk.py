@@ -65,7 +65,7 @@ def test_the_total_says_what_it_leaves_out():
     *rows, whole = risk(*parts, booked={"b": 50, "d": 7}, is_multiplicative=True)
     assert [row.status for row in rows] == ["ok", "warning", "failed", "warning"]
     assert (whole.reserve, whole.std_error) == pytest.approx((157, 30), rel=1e-3)
-    assert whole.reason == "it leaves out the reserve of c; it leaves out the risk of b, c, d"
+    assert whole.reason == "it leaves out c; it leaves out the risk of b, d"
 
 
 def closed(*selections, measure="paid"):

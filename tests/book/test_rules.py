@@ -35,6 +35,11 @@ SOUND = {
     "exposures": {"generator_id": "G0", "year": "{year}", "exposure": 3},
     "indices": {"index_id": "I{n}", "year": 2024, "value": 3},
     "risk_profiles": {"treaty_id": "T{n}", "uw_year": 2024, "sum_insured": 3, "premium": 1, "loss_ratio": 0.7},
+    "selections": {"segment": "s0", "selection": "cape_cod", "reason": "why"},
+    "booked_reserves": {"segment": "s{n}", "date": "2024-12-31", "best_estimate": 1},
+    "construction_claims": {"segment": "c{n}", "opening_year": 2020, "manifestation_year": 2022, "valuation_date": "2024-12-31", "paid": 1, "outstanding": 1},
+    "construction_premiums": {"segment": "c0", "opening_year": "{year}", "amount": 5},
+    "inflation_scenarios": {"scenario": "{n}", "years_ahead": 1, "rate": 0.02},
     "control_totals": {"measure": "paid", "date": "{day}", "currency": "EUR", "amount": 1},
 }  # fmt: skip
 # Sound rows for other tables' rows to refer to.
@@ -110,6 +115,38 @@ PLANTS = {
     "fx_rates": [("rate", "not 1", {"currency": "EUR"})],
     "triangles": [
         ("origin", "same length", {}, {"origin": 2023}, {"origin": "2022Q2"}),
+        ("priced_loss_ratio", "no premium", {"priced_loss_ratio": 0.7}),
+    ],
+    "selections": [
+        ("value", "needs a figure", {"selection": "tail"}),
+        ("value", "cannot apply", {"value": 0.7}),
+        ("value", "not a possible figure", {"selection": "tail", "value": "0.5%"}),
+        ("origin", "cannot apply", {"selection": "simple_average", "origin": 2024}),
+        *((name, "cannot apply", {"selection": "anniversaries", name: 12}) for name in ("development", "until")),
+        ("calendar", "cannot apply", {"calendar": 2024}),
+        ("until", "below the development", {"development": 24, "until": 12}),
+        ("selection", "where it applies", {"selection": "exclude"}),
+        ("selection", "two triangles", {"selection": "lead"}, {"selection": "lead"}),
+        ("measure", "does not take", {"selection": "recovery_rate", "value": 0.5, "measure": "paid"}),
+        ("segment", "no triangle of this measure", {"measure": "incurred"}),
+    ],
+    "booked_reserves": [
+        ("best_estimate", "is not case_reserves", {"case_reserves": 60, "ibnr": 50, "recoveries": 10, "best_estimate": 100}),
+        ("date", "not a quarter end", {"date": "2024-11-30"}),
+    ],
+    "construction_claims": [
+        ("manifestation_year", "before the opening", {"manifestation_year": 2019}),
+        ("valuation_date", "before the manifestation", {"valuation_date": "2021-12-31"}),
+        ("valuation_date", "not a month end", {"valuation_date": "2024-12-30"}),
+        *((name, "is negative", {name: -1}) for name in ("paid", "outstanding", "recoveries", "expected_recoveries")),
+    ],
+    "construction_premiums": [
+        ("segment", "not in construction_claims", {"segment": "nobody"}),
+        ("amount", "less than what is to be deducted", {"cancellations": 3, "acquisition_costs": 3}),
+    ],
+    "inflation_scenarios": [
+        ("segment", "not in construction_claims", {"segment": "nobody"}),
+        ("scenario", "lacks a year", {"segment": "c1", "years_ahead": 2}),
     ],
     "fac": [
         BACKWARDS,

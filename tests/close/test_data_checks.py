@@ -16,6 +16,7 @@ from treatyline.errors import FaultyInput, Refusal
 from treatyline.quarter import Quarter
 
 LEDGER = "measure,date,currency,amount,treaty_id,tolerance"
+CUBE = "segment,opening_year,manifestation_year,valuation_date,paid,outstanding"
 FAC = "fac_id,entity,lob,type,currency,premium,inception,expiry,reinsurer_id,share,limit"
 
 
@@ -88,6 +89,8 @@ PLANTS = [
     ("rate_jump", added("fx_rates", "CHF,2025-09-30,1.15", "CHF,2025-12-31,0.87"), 8, "inverted"),
     ("control_total", added("control_totals", "measure,date,currency,amount,cedant", "paid,2025-12-31,EUR,9,BELGIUM"), 2, "spelt like that"),
     ("unknown_link", added("generator_map", "IE-FLEET,2023,MOT-IE,2"), 8, "generator IE-FLEET"),
+    ("late_manifestation", added("construction_claims", CUBE, "c,2010,2023,2025-12-31,1,0", "c,2010,2024,2025-12-31,1,0"), 3, "year 15"),
+    ("cube_cell_vanished", added("construction_claims", CUBE, "c,2019,2022,2024-12-31,1,0", "c,2020,2022,2024-12-31,1,1", "c,2021,2022,2025-12-31,1,1"), 3, "no row at 2025-12-31"),
     ("fac_placement", added("fac", FAC, "F,E,l,xl,EUR,1,2025-01-01,2025-12-31,R,0.8,100"), 2, "80.0%"),
     ("fac_rate_on_line", added("fac", FAC, "F,E,l,xl,EUR,60,2025-01-01,2025-12-31,R,1,100"), 2, "60%"),
     ("ignored_file", added("notes", "Hello"), None, "not read"),

@@ -23,6 +23,7 @@ def test_the_book_has_the_promised_shape(demo):
 def test_the_planted_breaks_are_found_and_no_others(demo):
     planted = {(row["check"], row["subject"]) for row in read_csv(demo.book / "truth/breaks.csv")}
     doubts = {"triangle", "calibration", "challenge", "layer_reserve"}
+    doubts |= {"triangle_assumption", "reserve_risk"}
     assert {key for key in demo.warnings() if key[0] not in doubts} == planted
 
 
@@ -73,6 +74,35 @@ def test_a_fitted_pattern_recovers_the_true_delay(demo, line):
     assert [point["share"] for point in points] == pytest.approx(truth, abs=0.07)
 
 
+def test_the_construction_reserves_are_near_the_truth(demo):
+    truth = read_csv(demo.book / "truth/construction.csv")
+    covers = demo.rows(
+        """select segment, sum(manifested) as manifested, sum(ultimate - manifested) as to_manifest
+        from marts.construction_openings group by segment"""
+    )
+    assert len(covers) == 2
+    for cover in covers:
+        for name, tolerance in (("manifested", 0.02), ("to_manifest", 0.08)):
+            true = sum(float(row[name]) for row in truth if row["segment"] == cover["segment"])
+            assert cover[name] == pytest.approx(true, rel=tolerance)
+    [damage] = demo.rows("from marts.construction_reserves where recoveries > 0")
+    assert damage["recovery_rate"] == pytest.approx(0.55, abs=0.01)
+
+
+def test_a_lines_prior_is_its_priced_loss(demo):
+    priced = demo.rows(
+        """select sum(priced_loss) as prior from marts.treaty_reconciliation
+        where lob = 'motor' and uw_year = 2024"""
+    )
+    [origin] = demo.rows(
+        """from marts.triangle_origins
+        where (segment, measure, method, origin) = ('motor', 'incurred', 'selected', '2024')"""
+    )
+    assert origin["prior"] == pytest.approx(float(priced[0]["prior"]), rel=0.02)
+    assert origin["reserve"] == pytest.approx(origin["prior"] * (1 - origin["developed"]))
+    assert origin["reason"] in demo.report
+
+
 def test_the_demo_is_repeatable_and_never_overwrites_a_users_file(demo, tmp_path):
     assert "Nothing has changed" in treatyline("demo", demo.book).stdout
     (tmp_path / "book.toml").write_text("mine")
@@ -94,8 +124,9 @@ def test_the_report_works_offline(demo, page):
     assert links == [f"#{s.get_attribute('id')}" for s in page.locator("section").all()][1:]
     [whole] = demo.rows("from marts.reserve_ranges where level = 'book'")
     assert f"{whole['q995']:,.0f}" in page.inner_text("#ranges")
+    page.evaluate("document.querySelectorAll('details:has(svg)').forEach(d => d.open = true)")
     boxes = [chart.bounding_box() for chart in page.locator("figure svg").all()]
-    assert len(boxes) == 17
+    assert len(boxes) == 25
     assert all(box["width"] > 300 and box["height"] > 100 for box in boxes)
 
     page.locator("#treaties summary").first.click()

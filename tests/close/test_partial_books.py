@@ -11,7 +11,9 @@ SCHEDULE_P = "schedule_p_comauto_1988.csv"
 
 @pytest.fixture(scope="module")
 def schedule_p(tmp_path_factory):
-    book = write_book(tmp_path_factory.mktemp("schedule_p"), 'currency = "USD"')
+    book = write_book(
+        tmp_path_factory.mktemp("schedule_p"), 'currency = "USD"\nreserve_risk.simulations = 1000'
+    )
     shutil.copyfile(reference(f"public/{SCHEDULE_P}"), book / "extracts" / "triangles.csv")
     return close(book, "1997Q4")
 
@@ -51,7 +53,7 @@ def test_schedule_p_matches_a_peer(schedule_p):
 def test_every_company_has_a_figure_or_a_reason(schedule_p):
     totals = schedule_p.rows("from marts.triangle_totals")
     companies = {row["segment"] for row in read_csv(reference(f"public/{SCHEDULE_P}"))}
-    assert sorted(row["segment"] for row in totals) == sorted([*companies] * 2)
+    assert sorted(row["segment"] for row in totals) == sorted([*companies] * 8)
     for row in totals:
         assert (row["reserve"] is None) == (row["status"] == "failed")
         assert row["status"] == "ok" or row["reason"]
@@ -61,7 +63,7 @@ def test_later_cells_and_other_columns_are_left_out_in_the_open(schedule_p):
     [file] = schedule_p.rows("from marts.input_files")
     assert (file["rows_used"], file["rows_set_aside"]) == (158 * 55, 158 * 45)
     assert "incurred, bulk" in schedule_p.warnings()["ignored_columns", "extracts/triangles.csv"]
-    assert "by the quarter end: treaty reserves, FAC." in schedule_p.report
+    assert "by the quarter end: treaty reserves, construction, FAC." in schedule_p.report
 
 
 def test_fac_alone_closes(tmp_path):
@@ -78,7 +80,7 @@ def test_fac_alone_closes(tmp_path):
     cessions = [(r["ceded_premium"], r["in_force"]) for r in closed.rows("from marts.fac_cessions")]
     assert cessions == [(Decimal(270), True), (Decimal(180), True), (Decimal(70), False)]
     assert "FAC: 2 contracts, EUR 520 ceded." in closed.output.stdout
-    assert "by the quarter end: treaty reserves, triangles." in closed.report
+    assert "by the quarter end: treaty reserves, triangles, construction." in closed.report
 
 
 def test_treaties_alone_hold_their_priced_loss(tmp_path):

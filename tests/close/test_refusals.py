@@ -71,6 +71,7 @@ IDENTITY_BREAKERS = {
     "every_layer_has_a_reserve_or_a_reason": f"delete from marts.treaty_reserves {FIRST}",
     "every_triangle_has_a_figure_or_a_reason": f"update marts.triangle_totals set latest = latest + 1 {FIRST}",
     "cash_flows_add_up_to_reserves": f"update marts.cash_flows set reserve = reserve + 100 {FIRST}",
+    "construction_reserves_add_up": f"update marts.construction_openings set psnem = psnem + 100 {FIRST}",
     "fac_premiums_tie_to_raw": f"delete from marts.fac_cessions {FIRST}",
     "every_row_is_used_or_set_aside": f"update marts.input_files set rows_used = rows_used - 1 {FIRST}",
 }  # fmt: skip

@@ -56,37 +56,25 @@ def triangle_rows() -> Iterator[Row]:
 
 
 def selection_rows() -> Iterator[Row]:
-    direct, damage = ("aviation direct", "incurred"), ("construction damage", "recoveries")
-    for (segment, measure), selection, where, reason in (
-        (
-            direct,
-            "tail",
-            {"value": 1.005},
-            "A few hull claims are still in dispute after ten years",
-        ),
-        (direct, "bornhuetter_ferguson", {"until": 24}, "Two years say less than pricing does"),
-        (
-            ("aviation direct", "paid"),
-            "exponential_tail",
-            {"value": 240, "development": 48},
-            "Payments go on after ten years",
-        ),
-        (("aviation direct", "incurred"), "lead", {}, "Case reserves are set claim by claim"),
-        (("motor", "incurred"), "latest_diagonals", {"value": 8}, "The older years were few"),
-        (damage, "cape_cod", {"until": 36}, "Little is recovered in the first three years"),
-        (
-            ("construction liability", "psnem"),
-            "bornhuetter_ferguson",
-            {"development": 24, "until": 36},
-            "Under a seventh of their cost has manifested",
-        ),
-    ):
-        key = {"segment": segment, "measure": measure, "selection": selection}
-        yield key | where | {"reason": reason, "author": "Reserving"}
+    def row(segment: str, measure: str, selection: str, reason: str, **where: float) -> Row:
+        chosen = {"segment": segment, "measure": measure, "selection": selection}
+        return chosen | where | {"reason": reason, "author": "Reserving"}
+
+    direct, prior = "aviation direct", "bornhuetter_ferguson"
+    yield row(direct, "incurred", "lead", "Case reserves are set claim by claim")
+    yield row(direct, "incurred", "tail", "A few claims stay in dispute", value=1.005)
+    yield row(direct, "incurred", "latest_diagonals", "Reserving has changed", value=6)
+    yield row(direct, "paid", "exponential_tail", "Payments go on", value=240, development=48)
+    for line in ("motor", "liability"):
+        yield row(line, "incurred", prior, "Three years say less than pricing does", until=36)
+    damage, liability = "construction damage", "construction liability"
+    yield row(damage, "recoveries", "cape_cod", "Little is recovered at first", until=36)
+    for cover in (damage, liability):
+        yield row(cover, "psnem", "cape_cod", "Too little has shown", development=24, until=36)
 
 
 def booked_rows() -> Iterator[Row]:
-    yield {"segment": "aviation direct", "date": CLOSE_DATE, "best_estimate": 36_000_000}
+    yield {"segment": "aviation direct", "date": CLOSE_DATE, "best_estimate": 34_500_000}
 
 
 def reinsurer_rows() -> Iterator[Row]:

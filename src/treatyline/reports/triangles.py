@@ -19,9 +19,9 @@ _MOST_CHARTED = 2
 _NAMES = {
     "mack": "Chain Ladder, unselected",
     "chain_ladder": "Chain Ladder",
-    "mack_bootstrap": "Mack's bootstrap",
+    "mack_bootstrap": "Chain Ladder, bootstrap",
     "odp": "Over-dispersed Poisson",
-    "odp_bootstrap": "Its bootstrap",
+    "odp_bootstrap": "Over-dispersed Poisson, bootstrap",
     "bornhuetter_ferguson": "Bornhuetter-Ferguson",
     "cape_cod": "Cape Cod",
     "prior": "Before the records",
@@ -64,7 +64,8 @@ QUERIES = {
 _BY_COVER = {
     "openings": "from marts.construction_openings order by opening_year",
     "years": "from marts.construction_manifestations order by manifestation_year",
-    "ranges": "from marts.construction_ranges order by horizon desc, with_inflation, item",
+    "ranges": """from marts.construction_ranges order by horizon desc, with_inflation,
+        list_position(['psap', 'psnem', 'total', 'new_year'], item)""",
 }
 
 

@@ -107,8 +107,8 @@ class _Report:
         if has_both:
             with self._trying("cash flows"):
                 psap, psnem = self.cover.payments
-                years = np.arange(len(psap)) + 1
-                self.others["payments"] = rows_of(years_ahead=years, psap=psap, psnem=psnem)
+                ahead = np.arange(len(psap)) + 1
+                self.others["payments"] = rows_of(years_ahead=ahead, psap=psap, psnem=psnem)
             with self._trying("range or SCR"):
                 self._risk(Risk(self.cover, self.basis.is_full, self.basis.inflation))
         self.total["status"] = "failed" if not has_both else "warning" if self.warnings else "ok"
@@ -171,10 +171,11 @@ class _Report:
         by_claims, by_premium = self.basis.scale.legs(ages, costs, premiums)
         least = minimum(by_claims, by_premium)
         binding = np.where(by_claims > by_premium, "claims", "premium").astype(object)
+        binding[~(least > 0)] = None
         self.openings |= {"claims_leg": by_claims, "premium_leg": by_premium}
         self.openings |= {
             "psnem_regulatory": least,
-            "binding_leg": np.where(least > 0, binding, None),
+            "binding_leg": binding,
         }
         if (unknown := np.isnan(least)).any():
             raise NotComputable(f"it has no premium for {listed(cube.openings[unknown])}")

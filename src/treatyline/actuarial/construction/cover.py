@@ -171,5 +171,8 @@ class Cover:
             -payments(received, gross * self.recovery_rate, ages),
         ]
         years = max(map(len, parts))
-        flows = [np.pad(part, (0, years - len(part))) for part in parts]
+        flows = np.array([np.pad(part, (0, years - len(part))) for part in parts])
+        # Rounding must not add years that the inflation scenarios then have to cover.
+        is_due = np.abs(flows).sum(axis=0) > 1e-12 * np.abs(flows).sum()
+        flows = flows[:, : len(np.trim_zeros(is_due, "b"))]
         return flows[0] + flows[1], flows[2] + flows[3]

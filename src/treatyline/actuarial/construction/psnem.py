@@ -39,7 +39,8 @@ def opening_shares(cube: Cube, ultimates: Floats) -> Floats:
     exposed = sizes[:, None] * (delays >= 0)
     place, seen = np.maximum(delays, 0).ravel(), (exposed > 0) & ~empty
     volumes = np.bincount(place, (exposed * seen).ravel())
-    rates = np.bincount(place, (amounts * seen).ravel()) / np.where(volumes > 0, volumes, np.inf)
+    costs = np.bincount(place, (shares * ultimates * seen).ravel())
+    rates = costs / np.where(volumes > 0, volumes, np.inf)
     weights = exposed * np.maximum(rates, 0)[np.maximum(delays, 0)]
     weights = np.where(weights.any(axis=0), weights, delays >= 0)
     return np.where(empty, weights / weights.sum(axis=0), shares)

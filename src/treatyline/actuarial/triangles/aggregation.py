@@ -94,11 +94,15 @@ class ReserveRisk:
             total |= sample_figures(total["reserve"] + self._outcomes)
             total |= one_year_figures(self._losses)
         lacking = {
-            "the reserve": [row["segment"] for row in rows if math.isnan(row["reserve"])],
-            "the risk": [row["segment"] for row in rows if "std_error" not in row],
+            "": [row["segment"] for row in rows if math.isnan(row["reserve"])],
+            "the risk of ": [
+                row["segment"]
+                for row in rows
+                if "std_error" not in row and not math.isnan(row["reserve"])
+            ],
         }
         warnings = [
-            f"it leaves out {what} of "
+            f"it leaves out {what}"
             + (listed(names) if len(names) <= _MOST_NAMED else f"{len(names)} segments")
             for what, names in lacking.items()
             if names

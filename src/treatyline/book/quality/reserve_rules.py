@@ -11,12 +11,12 @@ from treatyline.book.schema.reserves import (
     VALUES,
 )
 
-_IS_COVER = "segment in (select segment from typed_construction_claims)"
+_IS_COVER = "exists (from typed_construction_claims as c where c.segment = t.segment)"
 _NO_COVER = Never(
     "segment",
     "is not in construction_claims",
     "Correct the name. A cover with no claims yet needs a row of zeros there",
-    f"not {_IS_COVER}",
+    f"segment is not null and not {_IS_COVER}",
 )
 
 
@@ -96,7 +96,7 @@ RESERVE_RULES: dict[str, tuple[Rule, ...]] = {
             f"""not exists (from typed_triangles as c
                 where c.segment = t.segment and c.measure = t.measure)
             and not (measure in ('paid', 'incurred')
-                and segment in (select lob from typed_treaties))
+                and exists (from typed_treaties where lob = t.segment))
             and not (measure in {CONSTRUCTION_MEASURES} and {_IS_COVER})""",
         ),
     ),

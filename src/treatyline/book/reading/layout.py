@@ -183,6 +183,9 @@ class _RowSorter:
         texts += [""] * (len(self.header.cells) - len(texts))
         if all(texts[i] == trimmed(self.header.cells[i]) for i in self.positions.values()):
             self.sheet.aside.append((number, "a repeated header"))
+        elif not self.wordless and self.not_names and any(texts[i] for i in self.keys[1:]):
+            # A selection may be all words, and its segment may be called Total.
+            return False
         elif self._is_total(texts):
             self.totals[number] = self._named(texts)
         elif self.not_names and self._is_note(texts, started):
