@@ -136,7 +136,7 @@ def test_identical_scenarios_change_nothing_and_a_covers_own_come_first():
 def test_scenarios_that_end_too_soon_give_no_figure_with_inflation():
     found = totals(product_cube(), scenarios=scenarios([0.02] * 5, [0.03] * 5))
     assert math.isnan(found.scr_with_inflation)
-    assert "payments run for 12 years, and the scenarios for 5" in found.reason
+    assert "payments run for 13 years, and the scenarios for 5" in found.reason
 
 
 def test_the_generator_has_the_spread_of_its_autoregression():
