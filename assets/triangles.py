@@ -19,6 +19,7 @@ SELECTIONS, BOOKED = "intermediate.int_selections", "intermediate.int_booked_res
 _CELLS = "intermediate.int_triangle_cells"
 _COVERS = "results.cover_totals", "results.cover_paths"
 _CLOSE = "results.segment_origins", "results.segment_factors"
+_LINES = "intermediate.int_origin_premiums"
 _QUARTERLY = "intermediate.int_claim_triangles"
 _TABLES = {
     "totals": "Each triangle's reserve and its errors, by method.",
@@ -52,7 +53,7 @@ def booked_reserves(draft: Draft) -> dict[str, float]:
             "segment_risk",
             "reserving",
             "Reserve risk by segment, scaled to what is booked, and for all together.",
-            *(_CELLS, SELECTIONS, BOOKED, *_COVERS),
+            *(_CELLS, SELECTIONS, BOOKED, _LINES, *_COVERS),
         ),
     ]
 )
@@ -76,7 +77,7 @@ def triangle_methods(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeR
         metadata = {"statuses": tally(table["status"])} if name == "totals" else None
         yield write_result(draft, f"segment_{name}", table, metadata)
     yield write_result(draft, "segment_payments", payments)
-    yield write_result(draft, "segment_risk", risk.table())
+    yield write_result(draft, "segment_risk", risk.table(draft.read(_LINES)[0]["segment"]))
 
 
 @dg.multi_asset(

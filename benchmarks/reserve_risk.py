@@ -51,6 +51,7 @@ def synthetic_cover() -> tuple[pd.DataFrame, pd.DataFrame]:
         valuation_month=[12 * day.year + day.month for day in claims["valuation_date"]],
         incurred=claims["paid"] + claims["outstanding"],
         received=0,
+        is_carried=False,
         is_exceptional=False,
     )
     return claims, premiums.rename(columns={"amount": "premium"})

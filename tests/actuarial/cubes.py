@@ -97,6 +97,7 @@ def reserve(rows, premiums=(), selections=(), scenarios=None, paths=2_000, **bas
         valuation_month=[12 * day.year + day.month for day in claims["valuation_date"]],
         incurred=claims["paid"] + claims["outstanding"],
         received=received,
+        is_carried=False,
         recoveries=received,
         is_exceptional=claims.get("size_class") == "exceptional",
     ).fillna({"received": 0, "recoveries": 0})

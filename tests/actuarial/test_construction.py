@@ -179,6 +179,36 @@ def test_recoveries_that_cannot_be_projected_give_no_net_figure():
     assert "select a recovery_rate" in found.reason
 
 
+@pytest.mark.parametrize(("share", "words"), [(0.01, "under a tenth"), (0.5, "exceed the claims")])
+def test_recoveries_that_first_show_at_the_last_date_are_not_extrapolated(share, words):
+    rows = product_cube()
+    for row in (row for row in rows if row["valuation_date"].year == 2025):
+        row["recoveries"] = share * row["paid"] * (share > 0.1 or row["manifestation_year"] == 2014)
+    found = totals(rows)
+    assert math.isnan(found.psnem) and words in found.reason
+
+
+def test_one_early_recovery_is_not_multiplied():
+    rows = product_cube(0.5)
+    next(r for r in rows if r["manifestation_year"] == 2025)["recoveries"] += 10
+    assert totals(rows).psnem == pytest.approx(0.5 * PSNEM, rel=0.04)
+
+
+def test_a_new_cover_has_a_minimum_and_can_take_a_target():
+    rows, premiums = [cell(2025, 2025, 2025, 0, 0)], premium_rows([1250], [2025])
+    found = totals(rows, premiums)
+    assert (found.psap, found.psnem_regulatory, math.isnan(found.psnem)) == (0, 1250, True)
+    target = [("psnem", "expected_loss", {}), ("psnem", "loss_ratio", {"value": 0.8})]
+    assert totals(rows, premiums, target).psnem == 1000
+
+
+def test_doubtful_data_in_the_delays_is_said():
+    late = [r for r in product_cube() if (r["opening_year"], r["manifestation_year"]) not in ((2016, 2016), (2016, 2017))]  # fmt: skip
+    assert "from zero is in the factors but not in the risk (2016)" in totals(late).reason
+    cut = [row for row in product_cube() if row["valuation_date"].year > 2015]
+    assert "first valuation are taken as complete (2014, 2015)" in totals(cut).reason
+
+
 def test_an_exceptional_claim_is_held_at_case_and_kept_out_of_the_factors():
     rows = [*product_cube(), cell(2020, 2024, 2025, 100, 500, size_class="exceptional")]
     found = totals(rows)
@@ -207,6 +237,11 @@ def test_in_mid_year_half_of_the_new_year_has_manifested():
     assert found.psnem == pytest.approx(costs[12] / 2 + costs[13:].sum())
     assert found.one_year_scr == pytest.approx(0, abs=1e-6)
     assert "indicative" in found.reason
+    fixed = totals(rows, premiums, [("psap", "case_estimate", {"origin": "2026"})])
+    assert fixed.psnem == pytest.approx(found.psnem)
+    large = [*rows, cell(2020, 2026, 2026, 0, 1000, 6, size_class="large")]
+    net = reserve(large, premiums, [("recoveries", "recovery_rate", {"value": 0.6})])["years"]
+    assert net["recoveries"][12] == pytest.approx(0.6 * (1000 + costs[12] / 2))
 
     last = [row for row in rows if row["valuation_date"].month == 12 or row["valuation_date"].year == 2026]  # fmt: skip
     rolled = totals(last, premiums)

@@ -65,7 +65,15 @@ def test_the_total_says_what_it_leaves_out():
     *rows, whole = risk(*parts, booked={"b": 50, "d": 7}, is_multiplicative=True)
     assert [row.status for row in rows] == ["ok", "warning", "failed", "warning"]
     assert (whole.reserve, whole.std_error) == pytest.approx((157, 30), rel=1e-3)
-    assert whole.reason == "it leaves out c; it leaves out the risk of b, d"
+    assert whole.reason == (
+        "it leaves out c; it leaves out the risk of b, d; it has caveats in 2 of its 4 segments"
+    )
+
+
+def test_a_line_without_claims_is_named():
+    whole = ReserveRisk({}, Sampling(PATHS), Copula(0.5))
+    whole.add(normal("a", 100, 30))
+    assert whole.table(["a", "high layers"])["reason"].iloc[-1] == "it leaves out high layers"
 
 
 def closed(*selections, measure="paid"):
@@ -84,6 +92,21 @@ def test_a_segments_reserve_is_its_leading_ultimate_less_what_is_paid():
     steps = np.outer(SIZES, np.diff(PATTERN, prepend=0))
     assert payments == pytest.approx([np.fliplr(steps).trace(-year) for year in range(1, 5)])
     assert sum(closed()[1]) == pytest.approx(by_incurred.reserve)
+
+
+def test_a_segment_keeps_the_caveats_of_its_figure_and_says_if_selections_go_unused():
+    assert "the last factor is 1.053" in closed("lead")[0].reason
+    assert "rests on incurred, which has no selections" in closed("simple_average")[0].reason
+
+
+def test_between_the_patterns_ages_earlier_origins_say_what_to_expect():
+    by_half = [[10, 40, 90, 100, 100], [10, 40, 90], [10]]
+    then = cells([[40, 100], [40]])
+    now = cells([row[::2] for row in by_half], first_age=6)
+    tables = [project(table, "mack", "selected", paths=100) for table in (then, now)]
+    closes = [Close(table["origins"], table["factors"]) for table in tables]
+    moved = movement_table("2002Q4", *closes, cells(by_half, 6, 6)).iloc[1]
+    assert (moved.expected, moved.actual, moved.experience) == pytest.approx((50, 50, 0))
 
 
 def movements(before, now, *selections):

@@ -176,6 +176,7 @@ def test_a_method_chosen_for_every_origin_brings_its_own_range(method):
         ([("exponential_tail", {"value": 240})], "needs three factors above 1"),
         ([("exponential_tail", {"value": 20})], "must end after the last age, 36 months"),
         ([("loss_ratio", {"value": 0.7})], "has no premium"),
+        ([("elapsed", {"value": 0.5})], "cannot apply to 2001"),
         (["bornhuetter_ferguson"], "needs a premium and a loss ratio"),
         ([("exclude", {"development": 24})], "select a factor"),
     ],
@@ -185,6 +186,18 @@ def test_a_selection_that_cannot_apply_gives_no_selected_figure(selections, word
     assert (found.status, math.isnan(found.reserve)) == ("failed", True)
     assert words in found.reason
     assert total(BY_HAND, "mack", *selections).reserve > 0
+
+
+def test_of_nested_ranges_the_narrower_prevails():
+    table = cells(EXACT, premium=200.0)
+    found = origins(table, ("cape_cod", {"until": 36}), ("case_estimate", {"until": 12}))
+    assert list(found["selected_method"][2:]) == ["cape_cod", "cape_cod", "case_estimate"]
+
+
+def test_a_selection_that_the_chosen_method_does_not_take_is_said():
+    table, override = cells(EXACT, premium=200.0), ("factor", {"development": 12, "value": 3})
+    assert "odp does not take the selected factors" in total(table, "selected", "odp", override).reason  # fmt: skip
+    assert "loss ratio is not used" in total(table, "selected", ("loss_ratio", {"value": 1})).reason
 
 
 def test_an_exclusion_that_matches_nothing_is_said():

@@ -28,6 +28,45 @@ def test_cape_cod_reserves_for_a_loss_free_year():
     assert total(table, "selected").std_error > 0
 
 
+def test_a_loss_free_oldest_year_ends_the_pattern_a_year_sooner():
+    table = cells(upper(np.outer([0, 100, 100, 100, 100], PATTERN)), premium=200.0)
+    assert total(table).status == "failed"
+    assert reserves(table, "selected") == pytest.approx([0, 0, 15, 35, 65])
+    assert "only loss-free origins pass 48 months" in total(table, "cape_cod").reason
+
+
+def test_a_missing_origin_and_a_premium_of_zero_are_said():
+    table = cells(upper(np.outer(SIZES, PATTERN)), premium=[200, 200, 200, 200, 0])
+    assert "missing origins after 2002" in total(table[table["origin"] != "2003"]).reason
+    assert "prior of zero get no reserve (2005)" in total(table, "selected", "cape_cod").reason
+
+
+def test_a_step_that_the_year_ends_within_keeps_its_risk():
+    rows = upper(mack_square(1, 6, sigma=3))
+    table = cells(rows)
+    june = [{**table.iloc[0], "origin": str(2001 + i), "origin_month": 12 * (2001 + i), "development": 12 * len(row) + 6, "value": 1.1 * row[-1]} for i, row in enumerate(rows)]  # fmt: skip
+    table = type(table)([*table.to_dict("records"), *june])
+    closed, simulated = (
+        total(table, method, paths=20_000) for method in ("mack", "mack_bootstrap")
+    )
+    assert simulated.std_error == pytest.approx(closed.std_error, rel=0.03)
+
+
+def test_a_year_end_exclusion_takes_both_links_that_span_it_in_mid_year():
+    choice = ("exclude", {"origin": "2001", "development": 24})
+    links = project(cells(NOISY, first_age=6), selections=[choice])["links"].dropna(
+        subset="left_out"
+    )
+    assert list(links["development"]) == [18, 30]
+
+
+def test_selecting_a_written_share_restates_the_whole_years_prior():
+    table = cells([[10, 50, 100], [10, 50], [10]], 6, prior=[100, 100, 200], written=[1, 1, 0.5])
+    found = total(table, "selected", ("elapsed", {"origin": "2003", "value": 1}))
+    assert (found.reserve, found.unexpired) == pytest.approx((50 + 90, 0))
+    assert "mix of inception dates" in total(table.assign(written_spread=0.5), "selected").reason
+
+
 def test_leading_zeros():
     table = cells(upper(np.outer(SIZES, [0, 0, 0.5, 0.9, 1])), premium=2 * SIZES)
     assert reserves(table, "mack") == pytest.approx([0, 12, 45, 0, 0])

@@ -49,6 +49,8 @@ def treaty_tables():
                 claim = {"claim_id": f"{name}{year}", "occurrence_date": dates["inception"]}
                 advice = {"advice_date": day, "status": "revised", "paid": paid, "outstanding": 0}
                 tables["claims"].append(key | money | claim | advice)
+    # A deposit on the October treaty does not make it written.
+    tables["premiums"][-1]["booking_date"] = "2026-06-20"
     return tables
 
 

@@ -18,6 +18,8 @@ select
     paid + outstanding as incurred,
     recoveries as received,
     recoveries + expected_recoveries as recoveries,
+    grid.valuation_date > valued.valuation_date and (outstanding <> 0 or expected_recoveries <> 0)
+        as is_carried,
     row_id
 from grid
 asof inner join valued

@@ -100,11 +100,10 @@ wholes_checked (name, subject, verdict, detail) as (
     from {{ source('results', 'cover_totals') }}
     where status <> 'ok'
 
-    -- A segment without a range has its own warning, and the total's names it.
     union all
-    select 'reserve_risk', coalesce(segment, 'all segments'), 'warn', reason
+    select 'reserve_risk', coalesce(segment, 'all segments'), 'warn', own_reason
     from {{ source('results', 'segment_risk') }}
-    where status = 'warning' and coalesce(std_error, booked) is not null
+    where status = 'warning' and own_reason is not null
 
     union all
     select

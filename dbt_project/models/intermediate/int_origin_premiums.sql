@@ -7,14 +7,15 @@ with booked as (
 layers as (
     select
         lob as segment,
-        least(uw_year, year({{ quarter_end() }})) as origin_year,
-        inception <= {{ quarter_end() }} - interval 1 year as incepted_a_year_ago,
+        uw_year as origin_year,
+        12 * (year(inception) - uw_year) + month(inception) <= month({{ quarter_end() }}) as is_early,
         priced_loss * rate as priced_loss,
         -- Accounts come up to a year in arrears, and until then pricing's estimate may be nearer.
         greatest(premium, if(age_months < cover_months + 12, estimated_premium * rate, null))
             as premium
     from {{ ref('int_layers') }}
     left join booked using (treaty_id, uw_year, layer)
+    where inception <= {{ quarter_end() }} and uw_year <= year({{ quarter_end() }})
 ),
 
 years as (
@@ -33,27 +34,30 @@ years as (
             ),
             null
         ) as prior,
-        {{ repeatable_sum('if(incepted_a_year_ago, coalesce(premium, priced_loss), 0)') }}
-            / nullif({{ repeatable_sum('coalesce(premium, priced_loss)') }}, 0) as early_share
+        {{ repeatable_sum('if(is_early, coalesce(premium, priced_loss), 0)') }} as early_size,
+        {{ repeatable_sum('coalesce(premium, priced_loss)') }} as size
     from layers
     group by segment, origin_year
 ),
 
--- In mid-year, the new year is as far written as the one before it was.
-written as (
+-- In mid-year, the new year is as far written as those whose pattern it is given.
+earlier as (
     select
-        years.*,
-        if(
-            years.origin_year = year({{ quarter_end() }})
-                and month({{ quarter_end() }}) < 12
-                and before.early_share > 0,
-            least(before.early_share, 1),
-            1
-        ) as written
+        segment,
+        year({{ quarter_end() }}) as origin_year,
+        {{ repeatable_sum('early_size') }} / {{ repeatable_sum('size') }} as early_share,
+        max(early_size / size) - min(early_size / size) as written_spread
     from years
-    left join years as before
-        on before.segment = years.segment and before.origin_year = years.origin_year - 1
+    where origin_year < year({{ quarter_end() }}) and size > 0 and month({{ quarter_end() }}) < 12
+    group by segment
 )
 
-select segment, origin_year, premium / written as premium, prior / written as prior, written
-from written
+select
+    segment,
+    origin_year,
+    if(early_share > 0, least(early_share, 1), 1) as written,
+    premium / written as premium,
+    prior / written as prior,
+    if(early_share = 0, 1, written_spread) as written_spread
+from years
+left join earlier using (segment, origin_year)

@@ -28,6 +28,7 @@ built as (
         premium,
         prior,
         coalesce(written, 1) as written,
+        written_spread,
         'claims' as source
     from {{ ref('int_claim_triangles') }}
     anti join supplied using (segment, measure)

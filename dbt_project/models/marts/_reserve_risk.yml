@@ -2,7 +2,7 @@ version: 2
 
 models:
   - name: triangle_selections
-    description: One row per selection that this close applied.
+    description: One row per selection on this close's triangles. One that cannot apply leaves its triangle without a selected figure.
     columns:
       - name: segment
         data_type: varchar
@@ -150,7 +150,7 @@ models:
         description: From the new pattern.
       - name: selections
         data_type: double
-        description: From the change in what the selections add to the Chain Ladder.
+        description: From the change in what the selected and default methods add to the Chain Ladder.
       - name: not_split
         data_type: double
         description: The whole movement, where either close has no Chain Ladder for it.

@@ -3,8 +3,10 @@
 import hashlib
 import math
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
+from scipy import special
 
 from treatyline.actuarial import Floats
 
@@ -17,7 +19,19 @@ def stream(seed: int, *names: object) -> np.random.Generator:
 
 def quantile(ordered: Floats, level: float) -> float:
     """Return order statistic ceil(level * n) of a sorted sample, without rounding error."""
-    return float(ordered[max(math.ceil(Fraction(str(level)) * len(ordered)), 1) - 1])
+    return float(ordered[quantile_rank(len(ordered), level) - 1])
+
+
+def quantile_rank(size: int, level: float) -> int:
+    return max(math.ceil(Fraction(str(level)) * size), 1)
+
+
+@cache
+def interval_ranks(size: int, level: float, confidence: float = 0.95) -> tuple[int, int]:
+    """Return the order statistics, from 1, that hold the true quantile with this confidence."""
+    below = special.bdtr(np.arange(size + 1), size, level)
+    low, high = np.searchsorted(below, [(1 - confidence) / 2, (1 + confidence) / 2]).tolist()
+    return max(low, 1), min(high + 1, size)
 
 
 def quantile_error(ordered: Floats, level: float) -> float:

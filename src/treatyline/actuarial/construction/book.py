@@ -129,6 +129,11 @@ class _Report:
         if cube.valuation < self.basis.month:
             when = month_name(cube.valuation)
             self.warnings.append(f"every figure is as of its last valuation, {when}")
+        if cube.is_carried.any():
+            named = listed(cube.openings[cube.is_carried])
+            self.warnings.append(f"reserves with no row at the last date are carried on ({named})")
+        if self.cover.has_no_claims:
+            self.warnings.append("it has no claims to develop, so no IBNR")
         if cube.elapsed < 1:
             self.notes.append("in mid-year its PSNEM, minimum and ranges are indicative")
         if cube.exceptional["incurred"].any():
@@ -146,6 +151,8 @@ class _Report:
             if cover.cube.history["recoveries"].any():
                 said = cover.recoveries.selected.central().warnings
                 self.warnings += [f"recoveries: {text}" for text in said]
+        if (above := cover.recovered > np.maximum(cover.ultimates, 0) * (1 + 1e-9)).any():
+            self.warnings.append(f"recoveries exceed the claims ({listed(self.cube.years[above])})")
         self.years |= {"recoveries": cover.recoverable, "psap": cover.psap}
         self.total |= {"recoveries": cover.recoverable.sum(), "psap": cover.psap.sum()}
 
@@ -164,8 +171,10 @@ class _Report:
             self.total["psnem_chain_ladder"] = plain * (1 - cover.recovery_rate)
 
     def _regulatory(self) -> None:
-        cube, costs = self.cube, self.cover.costs(self.basis.at_ultimate)
-        has_business = (self.openings["incurred"] != 0) | ~np.isnan(cube.premiums)
+        cube, costs = self.cube, np.full(len(self.cube.openings), np.nan)
+        with suppress(NotComputable):
+            costs = self.cover.costs(self.basis.at_ultimate)
+        has_business = cube.has_rows | ~np.isnan(cube.premiums)
         premiums = np.where(has_business, cube.premiums - cube.acquisition_costs, 0.0)
         ages = cube.valuation / 12 - 1 - cube.openings
         by_claims, by_premium = self.basis.scale.legs(ages, costs, premiums)
@@ -177,8 +186,11 @@ class _Report:
             "psnem_regulatory": least,
             "binding_leg": binding,
         }
-        if (unknown := np.isnan(least)).any():
-            raise NotComputable(f"it has no premium for {listed(cube.openings[unknown])}")
+        for leg, lack in ((by_premium, "premium"), (by_claims, "ultimate")):
+            if (unknown := np.isnan(leg)).any():
+                raise NotComputable(f"it has no {lack} for {listed(cube.openings[unknown])}")
+        if (absent := ~has_business & (ages < len(self.basis.scale.premiums))).any():
+            self.warnings.append(f"the minimum has nothing for {listed(cube.openings[absent])}")
         if (cut := cube.is_prior & (least > 0)).any():
             self.warnings.append(
                 f"the minimum lacks what manifested before {cube.years[0]} on "
@@ -209,6 +221,10 @@ class _Report:
         if cover.recoveries and not risk.has_recovery_risk:
             self.warnings.append("its recoveries have no range, and move only with its claims")
         modelled = self.total["psap"] + self.total["psnem"]
+        if abs(drift := year.total.mean() - modelled) > 0.25 * year.total.std() + 1e-6 * abs(
+            modelled
+        ):
+            self.warnings.append(f"the SCR leaves out an expected change of {drift:,.0f} in a year")
         booked = self.basis.booked.get(self.cube.name, math.nan)
         ratio = scale(modelled, booked, self.basis.is_multiplicative)
 

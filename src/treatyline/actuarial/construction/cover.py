@@ -1,6 +1,7 @@
 """One cover's best estimate: PSAP and PSNEM, gross and net of recoveries, and their timing."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -17,6 +18,9 @@ from treatyline.actuarial.triangles.segments import Options, Segment, one_segmen
 from treatyline.actuarial.triangles.selected import Selected
 from treatyline.actuarial.triangles.selections import Selection
 from treatyline.actuarial.triangles.triangle import arrange
+
+# A year that has shown less of its recoveries than this takes the rate of the others.
+_CREDIBLE_SHARE = 0.2
 
 
 class Projection(NamedTuple):
@@ -48,7 +52,14 @@ class Cover:
     def _claims(self, expected: float) -> Projection:
         priors = np.full(len(self.cube.years), np.nan)
         priors[self.cube.whole_years :] = expected
-        return self._project("incurred", "psap", self.selections.get("psap", []), prior=priors)
+        chosen = self.selections.get("psap", [])
+        if self.has_no_claims and not chosen:
+            chosen = [Selection("case_estimate", reason="By default: there is nothing to develop")]
+        return self._project("incurred", "psap", chosen, prior=priors)
+
+    @property
+    def has_no_claims(self) -> bool:
+        return not self.cube.history["incurred"].any()
 
     @cached_property
     def manifestations(self) -> Manifestations:
@@ -73,7 +84,17 @@ class Cover:
 
     @cached_property
     def shares(self) -> Floats:
-        return opening_shares(self.cube, self.claims.selected.ultimates)
+        """What the current year has yet to report falls as expected, not as its few claims did."""
+        cube, ultimates = self.cube, self.claims.selected.ultimates
+        shares = opening_shares(cube, ultimates)
+        with suppress(NotComputable):
+            if cube.elapsed < 1 and ultimates[-1] > 0:
+                expected = np.pad(self.manifestations.by_year[:, 0], (cube.is_prior.sum(), 0))
+                known = cube.latest["incurred"][:, -1]
+                if expected.sum() > 0:
+                    to_come = (ultimates[-1] - known.sum()) * expected / expected.sum()
+                    shares[:, -1] = (known + to_come) / ultimates[-1]
+        return shares
 
     @cached_property
     def recoveries(self) -> Projection | None:
@@ -83,13 +104,21 @@ class Cover:
             return None
         for one in [one for one in chosen if one.selection == "recovery_rate"]:
             chosen += [replace(one, selection=name) for name in ("loss_ratio", "expected_loss")]
+        # A rate that the data give has no error but theirs.
+        if not any(one.selection in ("loss_ratio", "prior_error") for one in chosen):
+            chosen.append(Selection("prior_error", 0.0))
+        claims = self.claims.selected.ultimates
+        wholes = claims / np.append(np.ones(len(claims) - 1), self.cube.elapsed)
         try:
-            found = self._project(
-                "recoveries", "recoveries", chosen, premium=self.claims.selected.whole
-            )
-            _ = found.selected.ultimates
+            found = self._project("recoveries", "recoveries", chosen, premium=wholes)
+            found = Projection(found.segment, replace(found.selected, least_share=_CREDIBLE_SHARE))
+            ultimate, known = found.selected.ultimates.sum(), self.cube.latest["recoveries"].sum()
+            if ultimate > max(claims.sum(), known):
+                raise NotComputable("they are projected to exceed the claims")
+            if known < _CREDIBLE_SHARE / 2 * ultimate and not found.selected.study.choices.methods:
+                raise NotComputable("under a tenth of their projection has shown")
         except NotComputable as reason:
-            raise NotComputable(f"recoveries: {reason}; or select a recovery_rate") from None
+            raise NotComputable(f"recoveries: {reason}; select a recovery_rate") from None
         return found
 
     @cached_property
@@ -130,7 +159,8 @@ class Cover:
         """Opening years of the window by manifestation years, from the first that is not whole."""
         amounts = self.manifestations.by_year.copy()
         if self.cube.elapsed < 1:
-            amounts[:, 0] *= 1 - self.claims.selected.elapsed[-1]
+            emerged = np.minimum(self.claims.selected.study.ladder.developed[-1], 1)
+            amounts[:, 0] *= 1 - np.fmax(self.cube.elapsed, emerged)
         return amounts
 
     @cached_property

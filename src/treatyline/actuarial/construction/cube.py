@@ -22,6 +22,7 @@ class Cube:
         history: Each measure by manifestation year and date, without exceptional claims.
         latest, exceptional: Each measure by opening and manifestation year, at the last date.
         premiums: By opening year, written and to write less cancellations. NaN if not given.
+        has_rows, is_carried: By opening year. The second has a reserve from an earlier date.
     """
 
     name: str
@@ -33,6 +34,8 @@ class Cube:
     exceptional: dict[str, Floats]
     premiums: Floats
     acquisition_costs: Floats
+    has_rows: Any
+    is_carried: Any
 
     @classmethod
     def of(cls, name: str, claims: pd.DataFrame, premiums: pd.DataFrame) -> "Cube":
@@ -66,6 +69,8 @@ class Cube:
             sums(opening, year, shape, is_last & apart),
             given["premium"].to_numpy(float),
             given["acquisition_costs"].to_numpy(float),
+            np.isin(openings, claims["opening_year"]),
+            np.isin(openings, claims["opening_year"][is_last & claims["is_carried"]]),
         )
 
     @property

@@ -142,7 +142,8 @@ class Manifestations:
         used_up = (self.premiums * self.developed).sum(where=known)
         implied = self.premiums * (self.latest.sum(where=known) / used_up if used_up else np.nan)
         given = self.study.triangle.priors
-        return np.where(np.isnan(given) | (self.methods == "cape_cod"), implied, given)
+        is_implied = np.isnan(given) & (self.methods == "expected_loss")
+        return np.where(is_implied | (self.methods == "cape_cod"), implied, given)
 
     @cached_property
     def methods(self) -> Any:
@@ -177,7 +178,8 @@ class Manifestations:
         if (unknown := np.isnan(reserves)).any():
             lack = caveats.pattern_obstacle(ladder, unknown & ~np.isnan(self.priors))
             lack = lack or caveats.pattern_obstacle(ladder, unknown & (methods == "chain_ladder"))
-            raise NotComputable(f"{listed(self.openings[unknown])}: {lack or 'it needs a premium'}")
+            needs = "it needs a premium, and for bornhuetter_ferguson a loss ratio"
+            raise NotComputable(f"{listed(self.openings[unknown])}: {lack or needs}")
         return reserves
 
     @cached_property
@@ -187,12 +189,18 @@ class Manifestations:
 
     def _require_pattern(self) -> None:
         ladder, years = self.study.ladder, len(self.manifested)
+        if self._needs_no_pattern:
+            return
         if not ladder.latest.any():
-            raise NotComputable("no claim has manifested on the opening years of its records")
+            raise NotComputable("no claim shows a pattern: select expected_loss and a loss_ratio")
         if years < _COVER_YEARS and not self._has_tail and not self._is_mature:
             raise NotComputable(
                 f"its {years} years of history end while claims still manifest: select a tail"
             )
+
+    @property
+    def _needs_no_pattern(self) -> bool:
+        return bool(np.isin(self.methods, _TARGETS).all())
 
     @property
     def _has_tail(self) -> bool:
@@ -225,9 +233,8 @@ class Manifestations:
     def warnings(self) -> list[str]:
         ladder, cube, years = self.study.ladder, self.cube, len(self.manifested)
         projected = self.methods == "chain_ladder"
-        unused = ~np.isnan(self.study.triangle.priors) & np.isin(
-            self.methods, ("chain_ladder", "anchor")
-        )
+        start, end = ladder.cumulative[:, :-1], ladder.cumulative[:, 1:]
+        needed = ladder.open_steps[projected, :-1].any(axis=0)
         conditions = {
             "opening years with no claims and no premium get none": (
                 projected & (self.latest == 0) & (self.developed < 1) & (self.premiums != 0)
@@ -236,15 +243,23 @@ class Manifestations:
             "an opening year is projected from its first year alone: give premiums": (
                 projected & (self.last == 0) & (self.latest != 0)
             ),
+            "growth from zero is in the factors but not in the risk": (
+                ladder.links & needed & (start == 0) & (end != 0)
+            ).any(axis=1),
+            "opening years from before its first valuation are taken as complete": (
+                (self.openings < (cube.dates[0] - 1) // 12) & ladder.links.any(axis=1)
+            ),
             "more has manifested than its target, so it gets none": self._unfloored < self.reserves,
         }
         found = [*self.study.choices.warnings, *caveats.by_origin(self.study.triangle, conditions)]
-        if unused.any() and unused.sum() == (~np.isnan(self.study.triangle.priors)).sum():
-            found.append("the loss ratio is not used: select expected_loss or bornhuetter_ferguson")
+        on_ratio = np.isin(self.methods, ("expected_loss", "bornhuetter_ferguson"))
+        found += self.study.choices.idle_ratios(on_ratio)
         if (falling := ladder.factors < 1 - 1e-12).any():
             found.append(f"the factor is below 1 from delay {listed(np.flatnonzero(falling) + 1)}")
         if cube.openings[-1] < cube.years[-1]:
             found.append(f"no opening year after {cube.openings[-1]} is known, so none is reserved")
+        if self._needs_no_pattern:
+            return found
         if self._has_tail and cube.is_prior.any():
             found.append(f"opening years before {cube.years[0]} get no tail")
         elif not self._has_tail and not self._is_mature:

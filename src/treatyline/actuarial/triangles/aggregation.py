@@ -1,7 +1,7 @@
 """Reserve risk by segment, scaled to what is booked, and for all segments together."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,7 +17,7 @@ from treatyline.actuarial.triangles.triangle import listed
 _FIGURES = ("modelled", "booked", "reserve", "std_error", "q95", "q995", "q995_error", "tvar995")
 _ONE_YEAR = ("one_year_error", "one_year_capital", "capital_error")
 RISK = dict.fromkeys(("level", "segment", "basis", "status"), "str")
-RISK |= dict.fromkeys((*_FIGURES, *_ONE_YEAR), "float64") | {"reason": "str"}
+RISK |= dict.fromkeys((*_FIGURES, *_ONE_YEAR), "float64") | {"reason": "str", "own_reason": "str"}
 _RATIOS = 0.5, 2.0
 _LARGEST_BOOKED_GAP = 0.05
 _MOST_NAMED = 10
@@ -25,7 +25,10 @@ _MOST_NAMED = 10
 
 @dataclass(frozen=True)
 class Position:
-    """A segment's modelled reserve, and its simulated outcomes and one-year losses if any."""
+    """A segment's modelled reserve, and its simulated outcomes and one-year losses if any.
+
+    `caveats` are those of the figure that it comes from, which has already raised them.
+    """
 
     segment: str
     basis: str
@@ -33,6 +36,7 @@ class Position:
     outcomes: Floats | None = None
     losses: Floats | None = None
     warnings: tuple[str, ...] = ()
+    caveats: tuple[str, ...] = ()
 
 
 def scale(modelled: float, booked: float, is_multiplicative: bool) -> float:
@@ -79,9 +83,13 @@ class ReserveRisk:
                 self._losses += np.sort(ratio * position.losses)[ranks]
         except NotComputable as reason:
             warnings.append(str(reason))
-        self._rows.append(row | figures | _said(reserve, warnings))
+        self._rows.append(row | figures | _said(reserve, warnings, position.caveats))
 
-    def table(self) -> pd.DataFrame:
+    def table(self, lines: Iterable[str] = ()) -> pd.DataFrame:
+        """`lines` are those of the treaties, which have a triangle only once they have a claim."""
+        known = {row["segment"] for row in self._rows}
+        for name in sorted(set(lines) - known - set(self.booked)) if known else ():
+            self.add(Position(name, "incurred", caveats=("it has no claims yet, so no triangle",)))
         for name in sorted(set(self.booked) - {row["segment"] for row in self._rows}):
             warning = "it is booked but not modelled, so it has no range"
             self.add(Position(name, "booked", warnings=(warning,)))
@@ -107,10 +115,13 @@ class ReserveRisk:
             for what, names in lacking.items()
             if names
         ]
-        whole = {"level": "total"} | total | _said(total["reserve"], warnings)
+        doubted = sum(row["status"] == "warning" for row in rows)
+        caveats = (f"it has caveats in {doubted} of its {len(rows)} segments",) * bool(doubted)
+        whole = {"level": "total"} | total | _said(total["reserve"], warnings, caveats)
         return typed_frame([*rows, whole], RISK)
 
 
-def _said(reserve: float, warnings: list[str]) -> dict[str, Any]:
-    status = "failed" if math.isnan(reserve) else "warning" if warnings else "ok"
-    return {"status": status, "reason": "; ".join(warnings) or None}
+def _said(reserve: float, warnings: list[str], caveats: tuple[str, ...]) -> dict[str, Any]:
+    reason = "; ".join([*warnings, *caveats]) or None
+    status = "failed" if math.isnan(reserve) else "warning" if reason else "ok"
+    return {"status": status, "reason": reason, "own_reason": "; ".join(warnings) or None}

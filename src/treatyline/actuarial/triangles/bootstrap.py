@@ -61,12 +61,14 @@ class _Model:
         young = ladder.triangle.latest_ages < ladder.triangle.ages[0]
         cumulative[young, 0] = amounts[young]
         for j in np.flatnonzero(year.any(axis=0)).tolist():
-            self._develop(amounts, year[:, j], j, errors[j], random, irregular)
+            self._develop(amounts, year[:, j], later[:, j], j, errors[j], random, irregular)
             if j < self._arriving.shape[1]:
                 cumulative[self._arriving[:, j], j + 1] = amounts[self._arriving[:, j]]
         next_year = self._reserved_again(amounts, cumulative)
         for j in np.flatnonzero(later.any(axis=0)).tolist():
-            self._develop(amounts, later[:, j], j, errors[j], random, irregular)
+            self._develop(
+                amounts, later[:, j], np.zeros(len(later)), j, errors[j], random, irregular
+            )
         return amounts, next_year
 
     def _factor_errors(self, random: np.random.Generator, size: int) -> Floats:
@@ -84,17 +86,26 @@ class _Model:
         self,
         amounts: Floats,
         shares: Floats,
+        after: Floats,
         step: int,
         errors: Floats,
         random: np.random.Generator,
         irregular: Floats,
     ) -> None:
-        rows = np.flatnonzero(shares)
-        share, before = shares[rows, None], amounts[rows]
-        mean = before * (self.mack.ladder.steps[step] ** share + share * errors)
+        """Pass a share of a step. Its parts must add up to the risk of the step taken at once."""
+        ladder, rows = self.mack.ladder, np.flatnonzero(shares)
+        share, before, factor = shares[rows, None], amounts[rows], ladder.steps[step]
+        apart = ladder.triangle.ahead[rows, step, None] - share
+        growth = max(factor, 1e-9)
+        mean = before * (factor**share + share / growth**apart * errors)
         if variance := self.mack.sigma_squared[step]:
             irregular += np.count_nonzero(mean <= 0), mean.size
-            mean = draw(random, mean, share * variance * np.abs(before), self.law)
+            mean = draw(
+                random,
+                mean,
+                share / growth ** (apart + after[rows, None]) * variance * np.abs(before),
+                self.law,
+            )
         amounts[rows] = mean
 
     def _reserved_again(self, amounts: Floats, cumulative: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from treatyline.actuarial import Floats
 from treatyline.actuarial.triangles.chain_ladder import ChainLadder
 from treatyline.actuarial.triangles.mack import Mack
 from treatyline.actuarial.triangles.triangle import Mask, Triangle, listed
@@ -84,6 +85,12 @@ def pattern_warnings(ladder: ChainLadder) -> list[str]:
         "the latest cell is older than the valuation": young & (triangle.lags > 0),
     }
     found = by_origin(triangle, conditions)
+    before_gap = np.append(np.diff(triangle.starts) > triangle.origin_months, False)
+    if (before_gap := before_gap & np.roll(young, -1)).any():
+        after = listed(triangle.origins[before_gap])
+        found.append(f"the missing origins after {after} are taken to have no business")
+    if triangle.is_rolled:
+        found.append("the year ends' pattern is rolled forward, which overstates young origins")
     if len(triangle.stray_ages):
         found.append(f"cells at {listed(triangle.stray_ages)} months are off the grid and not used")
     if ladder.rules.has_tail:
@@ -100,14 +107,16 @@ def unexpired_warnings(triangle: Triangle) -> list[str]:
     return by_origin(triangle, {text: triangle.latest_ages < triangle.origin_months})
 
 
+def zero_priors(ladder: ChainLadder, priors: Floats) -> list[str]:
+    text = "origins with an amount and a prior of zero get no reserve"
+    return by_origin(
+        ladder.triangle, {text: (priors == 0) & (ladder.latest > 0) & (ladder.developed < 1)}
+    )
+
+
 def pattern_notes(ladder: ChainLadder) -> list[str]:
-    notes = {
-        "the pattern of whole years is rolled forward to the latest cells": (
-            ladder.triangle.is_rolled
-        ),
-        "its error excludes tail risk": ladder.rules.has_tail and not ladder.rules.has_tail_risk,
-    }
-    return [text for text, holds in notes.items() if holds]
+    is_left_out = ladder.rules.has_tail and not ladder.rules.has_tail_risk
+    return ["its error excludes tail risk"] * is_left_out
 
 
 def missing_sigmas(mack: Mack, origins: Mask | slice = slice(None)) -> str:

@@ -87,10 +87,14 @@ class Study:
         return _chain_ladder(self.plain)
 
     def chain_ladder(self) -> Estimate:
-        return _chain_ladder(self.model)
+        return self._with_choices(_chain_ladder(self.model))
+
+    def _with_choices(self, estimate: Estimate) -> Estimate:
+        estimate.warnings += self.choices.warnings
+        return estimate
 
     def mack_bootstrap(self) -> Estimate:
-        central = _projected(self.ladder, self.ladder.ultimates)
+        central = self._with_choices(_projected(self.ladder, self.ladder.ultimates))
         if math.isnan(self.model.std_error):
             raise NotComputable(caveats.missing_sigmas(self.model))
         central.notes += self.bootstrap_notes()
@@ -106,7 +110,7 @@ class Study:
 
     def odp(self) -> Estimate:
         glm, rules = self.glm, self.ladder.rules
-        estimate = _projected(self.ladder, glm.ultimates)
+        estimate = self._with_choices(_projected(self.ladder, glm.ultimates))
         estimate.warnings = [text for text in estimate.warnings if "growth from zero" not in text]
         if rules.changes_links:
             estimate.notes.append("of the selections it takes only named exclusions and the tail")
@@ -145,6 +149,7 @@ class Study:
         if (unknown := np.isnan(model.reserves)).any():
             raise NotComputable(f"it has {lack} for {listed(triangle.origins[unknown])}")
         warnings = caveats.pattern_warnings(self.ladder) + caveats.unexpired_warnings(triangle)
+        warnings += self.choices.warnings + caveats.zero_priors(self.ladder, priors)
         estimate = Estimate(triangle.latest + model.reserves, warnings)
         estimate.notes += caveats.pattern_notes(self.ladder)
         estimate.origins = {"prior": priors, "developed": self.ladder.developed}

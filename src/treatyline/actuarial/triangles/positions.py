@@ -18,7 +18,7 @@ def position(selected: Selected) -> tuple[Position, Floats]:
     """Take the paid and incurred results. Return the reserve, and its payments by year ahead."""
     segment, estimate = max(selected.values(), key=_claim_to_lead)
     if isinstance(estimate, str):
-        return Position(segment.name, segment.measure, warnings=(estimate,)), np.empty(0)
+        return Position(segment.name, segment.measure, caveats=(estimate,)), np.empty(0)
     own, warnings = segment.plain.ladder.triangle, []
     paid = selected["paid"][0] if "paid" in selected else segment
     paid_cells = paid.plain.ladder.triangle
@@ -30,12 +30,12 @@ def position(selected: Selected) -> tuple[Position, Floats]:
     reserves = estimate.ultimates - (paid_cells if is_whole else own).latest
     if not is_whole:
         warnings.append("it excludes case reserves: no paid triangle has the same origins and ages")
-    if estimate.outcomes is None:
-        warnings.append("its selected result has no range")
+    if not segment.selections and any(other.selections for other, _ in selected.values()):
+        warnings.append(f"it rests on {segment.measure}, which has no selections: select a lead")
     model = paid.model() if is_whole else None
     total, risks = float(reserves.sum()), (estimate.outcomes, estimate.losses)
     return (
-        Position(segment.name, segment.measure, total, *risks, tuple(warnings)),
+        Position(segment.name, segment.measure, total, *risks, (*warnings,), (*estimate.warnings,)),
         payments(model.ladder, reserves) if model else np.empty(0),
     )
 
@@ -47,10 +47,10 @@ def cover_positions(totals: pd.DataFrame, paths: pd.DataFrame) -> dict[str, Posi
         own, reserve = paths[paths["segment"] == cover.segment], cover.psap + cover.psnem
         outcomes = (own["psap"] + own["psnem"]).to_numpy()
         losses = (own["next_psap"] + own["next_psnem"]).to_numpy() - reserve
-        found[cover.segment] = (
-            Position(cover.segment, "construction", reserve, outcomes, losses)
-            if len(own)
-            else Position(cover.segment, "construction", reserve, warnings=(cover.reason,))
+        risks = (outcomes, losses) if len(own) else (None, None)
+        caveats = () if cover.status == "ok" else (cover.reason,)
+        found[cover.segment] = Position(
+            cover.segment, "construction", reserve, risks[0], risks[1], (), caveats
         )
     return found
 
@@ -59,7 +59,6 @@ def _claim_to_lead(entry: tuple[Segment, Estimate | str]) -> tuple[bool, ...]:
     segment, estimate = entry
     return (
         any(one.selection == "lead" for one in segment.selections),
-        bool(segment.selections),
         not isinstance(estimate, str),
         not isinstance(estimate, str) and estimate.outcomes is not None,
         segment.measure == "incurred",

@@ -20,11 +20,15 @@ FROM_PRIOR = ("bornhuetter_ferguson", "cape_cod", "expected_loss")
 _FIXED = ("case_estimate", "ultimate")
 # Origins that are projected and those that rest on a prior share their pattern, and little else.
 _BETWEEN_PARTS = Copula(0.5)
+_STEADY_SPREAD = 0.2
 
 
 @dataclass(frozen=True)
 class Selected:
+    """An origin that has shown less than `least_share` of its ultimate takes a prior by default."""
+
     study: Study
+    least_share: float = 0.0
 
     @cached_property
     def choices(self) -> tuple[Any, list[str | None]]:
@@ -40,6 +44,8 @@ class Selected:
             method, reason = "chain_ladder", None
             is_young = triangle.latest_ages[i] < max(triangle.origin_months, triangle.ages[0])
             doubt = "has no positive amount" if latest <= 0 else "has only begun" * int(is_young)
+            if ladder.developed[i] < self.least_share:
+                doubt = "has shown too little"
             if ladder.developed[i] == 0:
                 doubt = "is at an age by which no other origin had an amount"
             if i in chosen:
@@ -131,12 +137,20 @@ class Selected:
         projected = ~np.isin(self.methods, (*FROM_PRIOR, *_FIXED))
         estimate.warnings += caveats.projection_warnings(ladder, projected)
         estimate.warnings += caveats.pattern_warnings(ladder)
-        assumed = (self.elapsed < 1) & np.isnan(triangle.written)
-        for i in sorted(set(np.flatnonzero(assumed).tolist()) - set(study.choices.elapsed)):
-            estimate.warnings.append(
-                f"{triangle.origins[i]} is taken as an accident period, {self.elapsed[i]:.0%} "
-                "elapsed: for an underwriting year, select its written share as elapsed"
-            )
+        on_prior = np.isin(self.methods, FROM_PRIOR)
+        estimate.warnings += caveats.zero_priors(ladder, np.where(on_prior, self.priors, np.nan))
+        estimate.notes += study.choices.idle_ratios(on_prior & (self.methods != "cape_cod"))
+        self._explain_elapsed(estimate)
+        deaf = {"odp": ladder.rules.changes_links}
+        deaf["calibrated"] = deaf["odp"] or ladder.rules.excluded is not None
+        estimate.warnings += caveats.by_origin(
+            triangle,
+            {
+                f"{name} does not take the selected factors": self.methods == name
+                for name, is_deaf in deaf.items()
+                if is_deaf
+            },
+        )
         if (short := (self.ultimates < ladder.latest) & ~projected & (ladder.developed < 1)).any():
             named = listed(triangle.origins[short])
             estimate.warnings.append(f"the ultimate is below the amount to date ({named})")
@@ -146,9 +160,24 @@ class Selected:
             "reason": self.choices[1],
             "unexpired": self.unexpired,
             "developed": ladder.developed,
-            "prior": np.where(np.isin(self.methods, FROM_PRIOR), self.priors, np.nan),
+            "prior": np.where(on_prior, self.priors, np.nan),
         }
         return estimate
+
+    def _explain_elapsed(self, estimate: Estimate) -> None:
+        triangle = self.study.triangle
+        for i in sorted(set(range(len(self.elapsed))) - set(self.study.choices.elapsed)):
+            origin, share = triangle.origins[i], self.elapsed[i]
+            if share < 1 and np.isnan(triangle.written[i]):
+                estimate.warnings.append(
+                    f"{origin} is taken as an accident period, {share:.0%} elapsed: for an "
+                    "underwriting year, select its written share as elapsed"
+                )
+            elif i == len(self.elapsed) - 1 and triangle.written_spread > _STEADY_SPREAD:
+                estimate.warnings.append(
+                    f"{origin} is taken to be {share:.0%} written, but the mix of inception dates "
+                    "has changed: select its written share as elapsed"
+                )
 
     def estimate(self) -> Estimate:
         estimate = self.central()
@@ -164,6 +193,8 @@ class Selected:
         on_prior = np.isin(self.methods, FROM_PRIOR)
         used = set(self.methods[triangle.ahead[:, :-1].any(axis=1)])
         is_odp = used == {"odp"}
+        if len(used) > 1 and used & {"odp", "calibrated", *_FIXED}:
+            estimate.notes.append("its range is the Chain Ladder's, whatever each origin selects")
         paths = study.odp_paths if is_odp else study.mack_paths
         if np.isnan(paths.ultimates[~on_prior, 0]).any():
             raise NotComputable(caveats.missing_sigmas(study.model, ~on_prior))

@@ -38,7 +38,7 @@ _OF_RULES = ("tail_sigma", "tail_error", "log_linear_sigma")
 PATTERN = (*_BY_STEP, *_TAILS, *_OF_RULES, "exclude", "anniversaries")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Selection:
     """One judgement. A number that is not given is NaN, and a period is its months from year 0."""
 
@@ -57,11 +57,11 @@ class Selection:
         return (ages >= low) & (ages <= high)
 
     @property
-    def reach(self) -> int:
-        """The narrower selection prevails: an origin or an age, then a range, then all."""
+    def width(self) -> float:
+        """In months. The narrower selection prevails."""
         if self.origin or not math.isnan(self.until):
-            return 2 if self.origin else 1
-        return 0 if math.isnan(self.development) else 2
+            return -1 if self.origin else self.until - np.nan_to_num(self.development)
+        return math.inf if math.isnan(self.development) else 0
 
     def refused(self, problem: str) -> NotComputable:
         return NotComputable(f"the selection {self.selection}{self.place} {problem}")
@@ -75,9 +75,16 @@ class Choices:
     rules: Rules = field(default_factory=Rules)
     changes_pattern: bool = False
     methods: dict[int, Selection] = field(default_factory=dict)
+    ratios: dict[int, Selection] = field(default_factory=dict)
     elapsed: dict[int, float] = field(default_factory=dict)
     options: dict[str, float] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+
+    def idle_ratios(self, on_prior: Mask) -> list[str]:
+        used = {one for at, one in self.ratios.items() if on_prior[at]}
+        idle = dict.fromkeys(one for one in self.ratios.values() if one not in used)
+        remedy = "select expected_loss or bornhuetter_ferguson"
+        return [f"the loss ratio{one.place} is not used: {remedy}" for one in idle]
 
 
 def by_triangle(table: pd.DataFrame | None) -> dict[Any, list[Selection]]:
@@ -106,7 +113,7 @@ def resolve(triangle: Triangle, selections: Sequence[Selection]) -> Choices:
     """Raises NotComputable for a selection that cannot apply, or two that contradict."""
     placed: dict[str, dict[int, Selection]] = defaultdict(dict)
     excluded, warnings = np.zeros_like(triangle.observed_links), []
-    for one in sorted(selections, key=lambda one: -one.reach):
+    for one in sorted(selections, key=lambda one: one.width):
         name = one.selection
         if name == "exclude":
             excluded |= (links := _links(triangle, one))
@@ -137,11 +144,17 @@ def resolve(triangle: Triangle, selections: Sequence[Selection]) -> Choices:
     counts = triangle.observed_links.sum(axis=0)
     if (steps := list(given["without_extremes"])) and counts[steps].max() < FEWEST_FOR_EXTREMES:
         warnings.append(f"no extremes are dropped: that needs {FEWEST_FOR_EXTREMES} links")
+    if blank := [j for j in _loss_free_steps(triangle) if j not in given["factors"]]:
+        given["factors"] |= dict.fromkeys(blank, 1.0)
+        given["sigmas"] = dict.fromkeys(blank, 0.0) | given["sigmas"]
+        age = triangle.ages[blank[0]]
+        warnings.append(f"only loss-free origins pass {age} months, so development ends there")
     return Choices(
-        _with_priors(triangle, placed["loss_ratio"]),
+        _with_priors(_with_written(triangle, placed["elapsed"]), placed["loss_ratio"]),
         Rules(excluded if excluded.any() else None, **given),
         any(one.selection in PATTERN for one in selections),
         placed["methods"],
+        placed["loss_ratio"],
         values("elapsed"),
         options,
         warnings,
@@ -153,13 +166,19 @@ def _place(taken: dict[int, Selection], one: Selection, places: Any) -> None:
         other = taken.setdefault(at, one)
         same = other.selection == one.selection and str(other.value) == str(one.value)
         is_second_tail = other is not one and one.selection in _TAILS
-        if (other.reach == one.reach and not same) or is_second_tail:
+        if (other.width == one.width and not same) or is_second_tail:
             raise one.refused(f"contradicts {other.selection}{other.place}: keep one")
 
 
 def _steps(triangle: Triangle, one: Selection) -> Any:
-    if not (covered := one.covers(triangle.ages[:-1])).any():
-        raise one.refused(f"matches no step: they start at {listed(triangle.ages[:-1])} months")
+    ages = triangle.ages
+    covered = one.covers(ages[:-1])
+    # In mid-year, a year-end step lies across two of the triangle's. A figure cannot be shared out.
+    is_year_end = one.width <= 0 and one.development % 12 == 0 and (np.diff(ages) == 12).all()
+    if not covered.any() and is_year_end and one.selection not in ("factor", "sigma"):
+        covered = np.abs(ages[:-1] - one.development) < 12
+    if not covered.any():
+        raise one.refused(f"matches no step: they start at {listed(ages[:-1])} months")
     return np.flatnonzero(covered)
 
 
@@ -195,6 +214,26 @@ def _tail(triangle: Triangle, one: Selection) -> float | FittedTail:
         raise one.refused(f"must end after the last age, {ages[-1]} months")
     is_power = one.selection == "inverse_power_tail"
     return FittedTail(is_power, fitted, ages[:-1] / length, later / length)
+
+
+def _loss_free_steps(triangle: Triangle) -> list[int]:
+    """Return the last steps, if no origin with an amount has reached them."""
+    reached = np.flatnonzero(np.nan_to_num(triangle.cumulative).any(axis=0))
+    return list(range(reached[-1], len(triangle.ages) - 1)) if len(reached) > 1 else []
+
+
+def _with_written(triangle: Triangle, shares: dict[int, Selection]) -> Triangle:
+    """Premiums that an assumed share has brought to a whole year take the selected one."""
+    scales = np.ones(len(triangle.origins))
+    for at, one in shares.items():
+        if (
+            one.value < 1
+            and triangle.valuation - triangle.starts[at] >= triangle.origin_months + 12
+        ):
+            raise one.refused(f"cannot apply to {triangle.origins[at]}, which has long ended")
+        if one.value > 0 and triangle.written[at] < 1:
+            scales[at] = triangle.written[at] / one.value
+    return replace(triangle, premiums=scales * triangle.premiums, priors=scales * triangle.priors)
 
 
 def _with_priors(triangle: Triangle, ratios: dict[int, Selection]) -> Triangle:

@@ -24,6 +24,7 @@ class Triangle:
         valuation: From year 0. A latest cell may be older.
         priors: The ultimate that pricing expects.
         written: The share of a whole origin that is on the books, where that is known.
+        written_spread: How far that share differed between the origins that it is taken from.
         stray_ages: Ages that most origins pass without a cell, as when valuation dates are mixed.
     """
 
@@ -38,6 +39,7 @@ class Triangle:
     premiums: Floats
     priors: Floats
     written: Floats
+    written_spread: float = 0.0
     stray_ages: Any = ()
 
     @classmethod
@@ -47,7 +49,17 @@ class Triangle:
         ages, last = 12 * np.arange(1, cumulative.shape[1] + 1), _last_seen(cumulative)
         latest, unknown = cumulative[np.arange(len(years)), last], np.full(len(years), np.nan)
         standing = latest, ages[last], int((12 * years + ages[last]).max())
-        return cls(cumulative, ages, 12 * years, years.astype(str), 12, *standing, *[unknown] * 3)
+        return cls(
+            cumulative,
+            ages,
+            12 * years,
+            years.astype(str),
+            12,
+            *standing,
+            unknown,
+            unknown,
+            unknown,
+        )
 
     @cached_property
     def observed_links(self) -> Mask:
@@ -117,6 +129,7 @@ def arrange(cells: pd.DataFrame, valuation: int | None, anniversaries: bool = Fa
         premiums,
         np.where(np.isnan(priors), premiums * by_origin("priced_loss_ratio"), priors),
         by_origin("written"),
+        float(np.nan_to_num(by_origin("written_spread")).max()),
     )
     newest = ages[last][np.argmax(starts + ages[last])]
     if anniversaries:

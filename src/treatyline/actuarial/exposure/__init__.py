@@ -1,0 +1,1 @@
+"""What each reinsurer may come to owe, and what its default would cost."""

@@ -1,0 +1,148 @@
+"""Each reinsurer's facultative recoveries, year by year, in bounded memory."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from treatyline.actuarial import Floats
+from treatyline.actuarial.exposure.excess_hits import hits
+from treatyline.actuarial.exposure.factors import Block, Dependence, blocks
+from treatyline.actuarial.exposure.portfolio import Portfolio
+from treatyline.actuarial.exposure.recoveries import excess_quantile
+
+UNPOOLED = 500
+_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(9)
+_ROWS = 25
+
+
+class Strips(NamedTuple):
+    """`totals` is reinsurers by years. The others list the excess covers' worst years."""
+
+    totals: Floats
+    contracts: Any
+    amounts: Floats
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """The largest quota shares are drawn one by one, and the rest as a pool by reinsurer."""
+
+    portfolio: Portfolio
+    dependence: Dependence
+    unpooled: int = UNPOOLED
+
+    def run(self, years: int, seed: int, worst: float = 0.0) -> Strips:
+        """`worst` is the share of each excess cover's years to keep."""
+        book = self.portfolio
+        totals = np.zeros((book.shares.shape[1], years))
+        contracts, amounts = [np.empty(0, np.int32)], [np.empty(0)]
+        for block in blocks(self.dependence, seed, years):
+            systematic, own = block.systematic(book.cells), totals[:, block.years]
+            self._add_large(own, systematic, block)
+            self._add_pools(own, systematic, block)
+            if not self._excess:
+                continue
+            hit, year, survival = self._hits(systematic, block)
+            paid = book.limits[hit] * excess_quantile(book.rates[hit], survival)
+            by_contract = sparse.csr_array((paid, (hit, year)), shape=(len(book.ids), block.size))
+            own += (self._by_reinsurer @ by_contract).toarray()
+            contracts.append(hit[survival < worst].astype(np.int32))
+            amounts.append(paid[survival < worst])
+        return Strips(totals, np.concatenate(contracts), np.concatenate(amounts))
+
+    @cached_property
+    def _by_reinsurer(self) -> sparse.csr_array:
+        return self.portfolio.shares.T.tocsr()
+
+    @cached_property
+    def _quota_shares(self) -> tuple[Any, Any]:
+        book = self.portfolio
+        own = np.flatnonzero(~book.is_excess)
+        own = own[np.argsort(-book.means[own] * book.shares.sum(axis=1)[own], kind="stable")]
+        return np.sort(own[: self.unpooled]), own[self.unpooled :]
+
+    @cached_property
+    def _large_shares(self) -> sparse.csr_array:
+        large = self._quota_shares[0]
+        return (self.portfolio.shares[large] * self.portfolio.means[large, None]).T.tocsr()
+
+    def _multiples(self, scores: Floats, block: Block) -> Floats:
+        """Return a quota share's recovery over its mean. The scores are overwritten."""
+        sigma = self.portfolio.sigma
+        if self.dependence.freedom:
+            scores = self.dependence.as_normal(scores * block.stretch)
+        scores *= sigma
+        scores -= sigma**2 / 2
+        return np.exp(scores, out=scores)
+
+    def _add_large(self, totals: Floats, systematic: Floats, block: Block) -> None:
+        large, random = self._quota_shares[0], block.stream("large")
+        multiples = np.empty((len(large), block.size))
+        # A few rows at a time stay in the processor's cache.
+        for first in range(0, len(large), _ROWS):
+            cells = self.portfolio.cell[large[first : first + _ROWS]]
+            scores = self.dependence.own * random.standard_normal((len(cells), block.size))
+            multiples[first : first + _ROWS] = self._multiples(scores + systematic[cells], block)
+        totals += self._large_shares @ multiples
+
+    @cached_property
+    def _pools(self) -> tuple[Any, list[Floats]]:
+        """The reinsurers that have a pool, and its first three power sums by cell."""
+        book, small = self.portfolio, self._quota_shares[1]
+        amounts = (book.shares[small] * book.means[small, None]).T.tocsr()
+        cells = sparse.csr_array(
+            (np.ones(len(small)), (np.arange(len(small)), book.cell[small])),
+            shape=(len(small), len(book.cells)),
+        )
+        pooled = np.flatnonzero(amounts.sum(axis=1))
+        return pooled, [(amounts[pooled].power(k) @ cells).toarray() for k in (1, 2, 3)]
+
+    def _cumulants(self, systematic: Floats, block: Block) -> tuple[Floats, Floats, Floats]:
+        """Of one unit of mean, given its cell's factors."""
+        sigma, own = self.portfolio.sigma, self.dependence.own
+        if not self.dependence.freedom:
+            mean = np.exp(sigma * systematic - sigma**2 * (1 - own**2) / 2)
+            spread = math.expm1((sigma * own) ** 2)
+            variance = spread * mean * mean
+            return mean, variance, spread * (spread + 3) * variance * mean
+        found, weights = np.empty((3, *systematic.shape)), _WEIGHTS / _WEIGHTS.sum()
+        for cell, shared in enumerate(systematic):
+            values = self._multiples(shared + own * _NODES[:, None], block)
+            gaps = values - (mean := weights @ values)
+            found[:, cell] = mean, weights @ (gaps * gaps), weights @ (gaps * gaps * gaps)
+        return found[0], found[1], found[2]
+
+    def _add_pools(self, totals: Floats, systematic: Floats, block: Block) -> None:
+        """Draw the shifted lognormal that has each pool's three cumulants."""
+        pooled, sums = self._pools
+        if not len(pooled):
+            return
+        cumulants, random = self._cumulants(systematic, block), block.stream("pools")
+        means, variances, thirds = (own @ unit for own, unit in zip(sums, cumulants, strict=True))
+        for row, mean, variance, third in zip(pooled, means, variances, thirds, strict=True):
+            sd = np.sqrt(variance)
+            skew = np.maximum(third / np.maximum(variance * sd, 1e-300), 1e-4)
+            cv = 2 * np.sinh(np.arcsinh(skew / 2) / 3)
+            spread = np.log1p(cv * cv)
+            noise = np.expm1(np.sqrt(spread) * random.standard_normal(block.size) - spread / 2)
+            totals[row] += mean + sd / cv * noise
+
+    @cached_property
+    def _excess(self) -> list[tuple[int, Any, Floats]]:
+        book = self.portfolio
+        cells = ((cell, own[book.is_excess[own]]) for cell, own in enumerate(book.members))
+        threshold = self.dependence.threshold
+        return [(cell, own, threshold(book.hit_chances[own])) for cell, own in cells if len(own)]
+
+    def _hits(self, systematic: Floats, block: Block) -> tuple[Any, Any, Floats]:
+        found = []
+        for cell, members, thresholds in self._excess:
+            random = block.stream("excess", *self.portfolio.cells[cell])
+            contracts, years, scores = hits(thresholds, systematic[cell], block, random)
+            found.append((members[contracts], years, scores))
+        contracts, years, scores = map(np.concatenate, zip(*found, strict=True))
+        return contracts, years, self.dependence.survival(scores)
