@@ -14,6 +14,9 @@ from treatyline.actuarial.exposure.simulation import Strips
 
 _MOST_KINDS = 30
 _TILT = 20.0
+_MOST_NODES = 2_001
+# So many points at a time stay in the processor's cache.
+_CHUNK = 2**16
 GAP_BANDS = (0.0, 0.05, 0.1, 0.15, 0.2)
 
 
@@ -41,32 +44,50 @@ def _terms(book: Portfolio, contracts: Any, shares: Floats) -> Floats:
     return np.column_stack([shares * book.means[contracts], shares * limits])
 
 
+def _nodes(means: Floats, correlation: float, fewest: int) -> Floats:
+    """Return values of the factor, about as close as the noise that is left beside it.
+
+    Many quota shares, or a correlation near 1, leave little. Wider steps would show in the law.
+    """
+    if not correlation:
+        return np.zeros(1)
+    count = means.sum() ** 2 / (means @ means) if len(means) else 1
+    step = 1.5 * math.sqrt((1 - correlation) / (correlation * count))
+    return np.linspace(-8, 8, min(max(math.ceil(16 / step), fewest), _MOST_NODES))
+
+
 def exact_quantile(
     book: Portfolio, column: int, correlation: float, level: float, window: float
 ) -> float:
-    """Return the quantile of one column's total, if it is within the window. Its cell is one."""
+    """Return the quantile of one column's total, or NaN beyond half the window. Its cell is one."""
     shares = book.shares[:, [column]].toarray().ravel()
     own = np.flatnonzero(shares)
+    if correlation >= 1:
+        total = float(shares[own] @ book.amounts(own, special.ndtri([[level]]))[:, 0])
+        return total if total <= window / 2 else math.nan
     kinds, counts = np.unique(_terms(book, own, shares[own]), axis=0, return_counts=True)
     points, nodes = (2**16, 161) if len(kinds) < 5 else (2**12, 81)
-    factor = np.linspace(-8, 8, nodes)[:, None]
+    factor = _nodes((shares * book.means)[own[~book.is_excess[own]]], correlation, nodes)
     edges, tilt = (
         (np.arange(points) + 0.5) * window / points,
         np.exp(-_TILT * np.arange(points) / points),
     )
-    product = np.ones((nodes, points // 2 + 1), complex)
-    for (mean, limit), count in zip(kinds, counts, strict=True):
-        if limit:
-            scores = -special.ndtri(excess_survival(2 * mean / limit, edges / limit))
-        else:
-            scores = np.log(edges / mean) / book.sigma + book.sigma / 2
-        below = special.ndtr(
-            (scores - math.sqrt(correlation) * factor) / math.sqrt(1 - correlation)
-        )
-        transform = np.fft.rfft(np.diff(below, axis=1, prepend=0) * tilt)
-        product *= transform if count == 1 else transform ** int(count)
-    weights = np.exp(-(factor.ravel() ** 2) / 2)
-    below = np.cumsum(np.fft.irfft(weights @ product / weights.sum()) / tilt)[: points // 2]
+    scores = [
+        -special.ndtri(excess_survival(2 * mean / limit, edges / limit))
+        if limit
+        else np.log(edges / mean) / book.sigma + book.sigma / 2
+        for mean, limit in kinds
+    ]
+    mixed = np.zeros(points // 2 + 1, complex)
+    for part in np.array_split(factor, math.ceil(len(factor) * points / _CHUNK)):
+        shift = math.sqrt(correlation) * part[:, None]
+        product = np.ones((len(part), len(mixed)), complex)
+        for score, count in zip(scores, counts, strict=True):
+            below = special.ndtr((score - shift) / math.sqrt(1 - correlation))
+            transform = np.fft.rfft(np.diff(below, axis=1, prepend=0) * tilt)
+            product *= transform if count == 1 else transform ** int(count)
+        mixed += np.exp(-(part**2) / 2) @ product
+    below = np.cumsum(np.fft.irfft(mixed / np.exp(-(factor**2) / 2).sum()) / tilt)[: points // 2]
     if below[0] >= level:
         return 0.0
     return float(np.interp(level, np.maximum.accumulate(below), edges[: points // 2], right=np.nan))

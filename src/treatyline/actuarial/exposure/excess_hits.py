@@ -26,20 +26,26 @@ def hits(
     levels, level = _bins(systematic, _LEVELS)
     shrinks, width = _bins(shrink, _STRETCHES if block.dependence.freedom else 1)
     bins = level * (len(shrinks) - 1) + width
+    sizes = np.bincount(bins, minlength=(len(levels) - 1) * (len(shrinks) - 1))
+    # Years are put in the order of their bins, so that a bin's years are one run of places.
+    order, starts = np.argsort(bins.astype(np.int16), kind="stable"), np.cumsum(sizes) - sizes
     found = []
     for first in range(0, len(thresholds), _MOST_CONTRACTS):
         part = thresholds[first : first + _MOST_CONTRACTS]
         lowest = np.minimum(np.outer(shrinks[:-1], part), np.outer(shrinks[1:], part))
         rates = -special.log_ndtr((lowest - levels[1:, None, None]) / own).reshape(-1, len(part))
         rates = np.minimum(rates, _MOST_PICKS)
-        ends = np.cumsum(rates, axis=1)
-        year = np.repeat(np.arange(block.size), random.poisson(ends[bins, -1]))
-        # Each bin's shares are offset by its number, so that one search serves all bins.
-        shares = ends / np.maximum(ends[:, -1:], 1e-300) + np.arange(len(ends))[:, None]
-        picked = np.searchsorted(shares.ravel(), bins[year] + random.random(len(year)), "right")
-        picked = np.clip(picked - bins[year] * len(part), 0, len(part) - 1)
-        year, contract = np.divmod(np.unique(year * len(part) + picked), len(part))
-        chances = -np.expm1(-rates[bins[year], contract]) * (1 - random.random(len(year)))
+        counts = random.poisson(rates * sizes[:, None]).ravel()
+        firsts = (starts[:, None] + block.size * np.arange(len(part))).ravel()
+        lengths = np.repeat(sizes, len(part)).repeat(counts)
+        picks = np.repeat(firsts, counts) + (lengths * random.random(len(lengths))).astype(np.intp)
+        # Sorting is several times faster than np.unique, which hashes.
+        picks.sort()
+        picks = np.append(picks[:1], picks[1:][picks[1:] != picks[:-1]])
+        contract = picks // block.size
+        year = order[picks - contract * block.size]
+        bounds = -np.expm1(-rates).take(bins[year] * len(part) + contract)
+        chances = bounds * (1 - random.random(len(year)))
         scores = (systematic[year] - own * special.ndtri(chances)) * block.stretch[year]
         kept = scores > part[contract]
         found.append((first + contract[kept], year[kept], scores[kept]))

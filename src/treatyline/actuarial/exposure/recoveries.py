@@ -10,6 +10,8 @@ from treatyline.actuarial import Floats
 
 LEVEL = 0.995
 _STEPS_A_LIMIT = 64
+# A recovery beyond this table is over one limit, and is found in another way.
+_BESSEL_STEP, _BESSEL_STEPS = 0.002, 10_000
 # The highest rate of claims that each table serves. Beyond the last, a gamma law is as good.
 _TABLED_RATES = (1.0, 30.0)
 
@@ -38,7 +40,7 @@ def excess_quantile(rates: Floats, survival: Floats) -> Floats:
         left &= ~own
     shapes = 16 / 27 * 4 * rates[left]
     found[left] = rates[left] / 2 + 3 / 8 * (special.gammainccinv(shapes, survival[left]) - shapes)
-    return found
+    return np.maximum(found, 0)
 
 
 def excess_survival(rate: float, amounts: Floats) -> Floats:
@@ -54,15 +56,22 @@ def excess_survival(rate: float, amounts: Floats) -> Floats:
 
 @cache
 def _bessel_table() -> tuple[Floats, Floats]:
-    values = np.geomspace(1e-4, 1e4, 20_001)
-    logs = np.log(special.i0e(2 * np.sqrt(values))) + 2 * np.sqrt(values)
-    return logs, values / logs
+    """Return t over log I0(2 sqrt(t)) at even steps of that log, and its rise to the next."""
+    logs = _BESSEL_STEP * np.arange(1, _BESSEL_STEPS + 1)
+    roots = logs + 2 * np.sqrt(logs)
+    for _ in range(10):
+        scaled = special.i0e(roots)
+        roots -= (np.log(scaled) + roots - logs) * scaled / special.i1e(roots)
+    ratios = np.append(1.0, roots**2 / 4 / logs)
+    return ratios, np.append(np.diff(ratios), 0.0)
 
 
 def _bessel_inverse(logs: Floats) -> Floats:
     """Solve log I0(2 sqrt(t)) for t. Their ratio is smooth, and near 1 + t/4 for a small t."""
-    known, ratios = _bessel_table()
-    return logs * np.where(logs < known[0], 1 + logs / 4, np.interp(logs, known, ratios))
+    ratios, rises = _bessel_table()
+    place = np.minimum(logs / _BESSEL_STEP, _BESSEL_STEPS)
+    below = place.astype(np.intp)
+    return logs * (ratios[below] + (place - below) * rises[below])
 
 
 @cache

@@ -33,6 +33,7 @@ class Shock:
     Attributes:
         kind: `inflation` compounds `value` for each cohort after the first. `dispute` stops
             payments for `value` years, after `after`. The others multiply by `value`.
+        catch_up: A dispute ends with all its arrears paid, and not with a delayed pattern.
     """
 
     name: str = "base"
@@ -43,6 +44,7 @@ class Shock:
     after: int = 0
     fraction: float = 1.0
     currency: str | None = None
+    catch_up: bool = False
 
     def unpaid(self, holdings: Holdings, cohort: int) -> Floats:
         """Return what is left of each row's unit at each age."""
@@ -52,6 +54,8 @@ class Shock:
         if self.kind == "dispute":
             ages = np.arange(left.shape[1])
             delayed = np.where(ages <= self.after, ages, np.maximum(ages - self.value, self.after))
+            if self.catch_up:
+                delayed = np.where(ages > self.after + self.value, ages, delayed)
             shocked = left[:, delayed.astype(int)]
         elif self.kind == "inflation":
             shocked = left * (1 + self.value) ** max(cohort - max(self.first, 1), 0)

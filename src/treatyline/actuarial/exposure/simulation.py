@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
+from scipy import sparse, special
 
 from treatyline.actuarial import Floats
 from treatyline.actuarial.exposure.excess_hits import hits
@@ -15,8 +15,10 @@ from treatyline.actuarial.exposure.portfolio import Portfolio
 from treatyline.actuarial.exposure.recoveries import excess_quantile
 
 UNPOOLED = 500
-_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(9)
-_ROWS = 25
+# A wide stretch all but puts a step in a recovery, which a few Gaussian nodes would miss.
+_NOISE = np.linspace(-6, 6, 121)
+_SHARED_POINTS, _STRETCH_POINTS = 241, 161
+_ROWS = 10
 
 
 class Strips(NamedTuple):
@@ -25,6 +27,13 @@ class Strips(NamedTuple):
     totals: Floats
     contracts: Any
     amounts: Floats
+
+
+def _cut(grid: Floats, values: Floats) -> tuple[Any, Floats]:
+    """Return the step of an even grid that holds each value, and how far along it is."""
+    place = np.clip((values - grid[0]) / (grid[1] - grid[0]), 0, len(grid) - 1 - 1e-9)
+    below = place.astype(np.intp)
+    return below, place - below
 
 
 @dataclass(frozen=True)
@@ -48,15 +57,13 @@ class Simulation:
                 continue
             hit, year, survival = self._hits(systematic, block)
             paid = book.limits[hit] * excess_quantile(book.rates[hit], survival)
-            by_contract = sparse.csr_array((paid, (hit, year)), shape=(len(book.ids), block.size))
-            own += (self._by_reinsurer @ by_contract).toarray()
+            # Hits come contract by contract, so they are rows already and need no sorting.
+            starts = np.append(np.flatnonzero(np.diff(hit, prepend=-1)), len(hit))
+            rows = sparse.csr_array((paid, year, starts), shape=(len(starts) - 1, block.size))
+            own += (book.shares[hit[starts[:-1]]].T.tocsr() @ rows).toarray()
             contracts.append(hit[survival < worst].astype(np.int32))
             amounts.append(paid[survival < worst])
         return Strips(totals, np.concatenate(contracts), np.concatenate(amounts))
-
-    @cached_property
-    def _by_reinsurer(self) -> sparse.csr_array:
-        return self.portfolio.shares.T.tocsr()
 
     @cached_property
     def _quota_shares(self) -> tuple[Any, Any]:
@@ -85,8 +92,11 @@ class Simulation:
         # A few rows at a time stay in the processor's cache.
         for first in range(0, len(large), _ROWS):
             cells = self.portfolio.cell[large[first : first + _ROWS]]
-            scores = self.dependence.own * random.standard_normal((len(cells), block.size))
-            multiples[first : first + _ROWS] = self._multiples(scores + systematic[cells], block)
+            scores = random.standard_normal(out=multiples[first : first + _ROWS])
+            scores *= self.dependence.own
+            for row, cell in zip(scores, cells, strict=True):
+                row += systematic[cell]
+            scores[:] = self._multiples(scores, block)
         totals += self._large_shares @ multiples
 
     @cached_property
@@ -109,12 +119,30 @@ class Simulation:
             spread = math.expm1((sigma * own) ** 2)
             variance = spread * mean * mean
             return mean, variance, spread * (spread + 3) * variance * mean
-        found, weights = np.empty((3, *systematic.shape)), _WEIGHTS / _WEIGHTS.sum()
-        for cell, shared in enumerate(systematic):
-            values = self._multiples(shared + own * _NODES[:, None], block)
-            gaps = values - (mean := weights @ values)
-            found[:, cell] = mean, weights @ (gaps * gaps), weights @ (gaps * gaps * gaps)
+        shared, logs, tables = self._student_cumulants
+        (row, down), (column, across) = _cut(shared, systematic), _cut(logs, np.log(block.stretch))
+        place, found = row * block.size + np.arange(block.size), []
+        for table in tables:
+            by_year = table[:, column] * (1 - across) + table[:, column + 1] * across
+            low, high = by_year.take(place), by_year.take(place + block.size)
+            found.append(low + down * (high - low))
         return found[0], found[1], found[2]
+
+    @cached_property
+    def _student_cumulants(self) -> tuple[Floats, Floats, Floats]:
+        """Grids of a cell's factor and of the log of the stretch, and the cumulants on them."""
+        dependence, sigma = self.dependence, self.portfolio.sigma
+        reach = 6 * math.sqrt(max(dependence.within_cell, 1e-6))
+        shared = np.linspace(-reach, reach, _SHARED_POINTS)
+        ends = np.log(dependence.freedom / special.chdtri(dependence.freedom, [1e-7, 1 - 1e-7]))
+        logs = np.linspace(ends[0] / 2, ends[1] / 2, _STRETCH_POINTS)
+        scores, weights = shared + dependence.own * _NOISE[:, None], np.exp(-(_NOISE**2) / 2)
+        tables, weights = np.empty((3, len(shared), len(logs))), weights / weights.sum()
+        for at, stretch in enumerate(np.exp(logs)):
+            values = np.exp(sigma * (dependence.as_normal(scores * stretch) - sigma / 2))
+            gaps = values - (mean := weights @ values)
+            tables[:, :, at] = mean, weights @ (gaps * gaps), weights @ (gaps * gaps * gaps)
+        return shared, logs, tables
 
     def _add_pools(self, totals: Floats, systematic: Floats, block: Block) -> None:
         """Draw the shifted lognormal that has each pool's three cumulants."""
@@ -126,10 +154,11 @@ class Simulation:
         for row, mean, variance, third in zip(pooled, means, variances, thirds, strict=True):
             sd = np.sqrt(variance)
             skew = np.maximum(third / np.maximum(variance * sd, 1e-300), 1e-4)
-            cv = 2 * np.sinh(np.arcsinh(skew / 2) / 3)
+            root = np.exp(np.log(skew / 2 + np.sqrt(1 + skew * skew / 4)) / 3)
+            cv = root - 1 / root
             spread = np.log1p(cv * cv)
             noise = np.expm1(np.sqrt(spread) * random.standard_normal(block.size) - spread / 2)
-            totals[row] += mean + sd / cv * noise
+            totals[row] += np.maximum(mean + sd / cv * noise, 0)
 
     @cached_property
     def _excess(self) -> list[tuple[int, Any, Floats]]:
