@@ -6,8 +6,10 @@ from contextlib import contextmanager
 from typing import Any
 
 import dagster as dg
+import numpy as np
 import pandas as pd
 
+from treatyline.actuarial import Floats
 from treatyline.book.draft import Draft
 from treatyline.errors import Refusal
 from treatyline.quarter import YEARS, Quarter
@@ -40,6 +42,16 @@ def write_result(
         metadata={"dagster/row_count": len(frame), "dagster/column_schema": columns}
         | dict(metadata or {}),
     )
+
+
+def strip_table(strips: Mapping[str, Floats]) -> pd.DataFrame:
+    """Simulated samples by name, each as one list, which is far quicker to store than rows."""
+    columns = {"name": pd.Series(list(strips), dtype="str")}
+    return pd.DataFrame(columns | {"amounts": pd.Series(list(strips.values()), dtype=object)})
+
+
+def strips_of(table: pd.DataFrame) -> dict[str, Floats]:
+    return {row.name: np.asarray(row.amounts, float) for row in table.itertuples()}
 
 
 def tally(values: pd.Series) -> dict[str, int]:

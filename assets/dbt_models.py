@@ -20,23 +20,34 @@ class _Translator(DagsterDbtTranslator):
     def get_group_name(self, dbt_resource_props: Mapping[str, Any]) -> str | None:
         return dbt_resource_props["config"].get("schema")
 
+    def get_asset_key(self, dbt_resource_props: Mapping[str, Any]) -> dg.AssetKey:
+        if dbt_resource_props["resource_type"] == "source":
+            return dg.AssetKey([dbt_resource_props["schema"], dbt_resource_props["name"]])
+        return super().get_asset_key(dbt_resource_props)
+
 
 _Events = Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]
 # Left to split the project itself, Dagster would start dbt anew after each Python asset.
 # The triangles' cells wait too, because a test sets them against their totals.
 _AFTER_RESULTS = "source:results+ triangle_cells+"
+_AFTER_CAPITAL = "source:capital+"
 _assets = partial(
     dbt_assets, manifest=_MANIFEST, partitions_def=QUARTERS, dagster_dbt_translator=_Translator()
 )
 
 
-@_assets(exclude=_AFTER_RESULTS)
+@_assets(exclude=f"{_AFTER_RESULTS} {_AFTER_CAPITAL}")
 def dbt_inputs(context: dg.AssetExecutionContext, draft: dg.ResourceParam[Draft]) -> _Events:
     yield from _build(context, draft)
 
 
-@_assets(select=_AFTER_RESULTS)
+@_assets(select=_AFTER_RESULTS, exclude=_AFTER_CAPITAL)
 def dbt_results(context: dg.AssetExecutionContext, draft: dg.ResourceParam[Draft]) -> _Events:
+    yield from _build(context, draft)
+
+
+@_assets(select=_AFTER_CAPITAL)
+def dbt_capital(context: dg.AssetExecutionContext, draft: dg.ResourceParam[Draft]) -> _Events:
     yield from _build(context, draft)
 
 

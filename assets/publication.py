@@ -3,13 +3,14 @@
 import dagster as dg
 
 from treatyline.assets.common import QUARTERS, progress
-from treatyline.assets.dbt_models import dbt_inputs, dbt_results
+from treatyline.assets.dbt_models import dbt_capital, dbt_inputs, dbt_results
 from treatyline.book import revisions
 from treatyline.book.draft import Draft
 from treatyline.reports.html import write_report
 from treatyline.reports.workbook import write_workbook
 
-_MARTS = sorted(key for key in dbt_inputs.keys | dbt_results.keys if key.path[0] == "marts")
+_MODELS = dbt_inputs.keys | dbt_results.keys | dbt_capital.keys
+_MARTS = sorted(key for key in _MODELS if key.path[0] == "marts")
 
 
 @dg.asset(partitions_def=QUARTERS, group_name="publication", deps=_MARTS, kinds={"html"})

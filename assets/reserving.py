@@ -23,12 +23,17 @@ from treatyline.actuarial.treaty.valuation import (
 )
 from treatyline.assets.calibration import HISTORY, calibration_options
 from treatyline.assets.common import progress, result_spec, tally, write_result
-from treatyline.assets.treaties import BOOKINGS, LAYER_INPUTS, pattern_options, read_layers
+from treatyline.assets.treaties import (
+    BOOKINGS,
+    LAYER_INPUTS,
+    PATTERNS,
+    pattern_options,
+    read_layers,
+)
 from treatyline.book.draft import Draft
 
 _MODELS = ("results.layer_models", "results.layer_links", "intermediate.int_pools")
 _BOOK = (*LAYER_INPUTS, *BOOKINGS, *_MODELS)
-_PATTERNS = ("results.pattern_lines", "results.pattern_points")
 _ESTIMATES = "results.layer_estimates"
 _RATES = "intermediate.int_closing_rates"
 _RESERVING = {
@@ -68,14 +73,13 @@ def _options(draft: Draft) -> ReservingOptions:
 
 @dg.multi_asset(
     specs=[
-        result_spec(name, "reserving", text, *_BOOK, *_PATTERNS)
-        for name, text in _RESERVING.items()
+        result_spec(name, "reserving", text, *_BOOK, *PATTERNS) for name, text in _RESERVING.items()
     ]
 )
 def treaty_reserving(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
     progress.info("Reserving the layers")
     book = _book(draft)
-    valuation = value_book(book, LinePatterns(*draft.read(*_PATTERNS)), _options(draft))
+    valuation = value_book(book, LinePatterns(*draft.read(*PATTERNS)), _options(draft))
     table = reserves.reserve_table(book, valuation)
     totals = {"ibnyr": float(table["ibnyr"].sum()), "methods": tally(table["method"])}
     yield write_result(draft, "layer_reserves", table, totals)

@@ -14,6 +14,7 @@ from treatyline.book.draft import Draft
 
 TERMS = tuple(f"intermediate.int_{name}" for name in ("layers", "given_patterns", "indices"))
 BOOKINGS = ("intermediate.int_loss_states", "intermediate.int_quarter_premiums")
+PATTERNS = ("results.pattern_lines", "results.pattern_points")
 LINKS = "intermediate.int_layer_generators"
 _LAWS = (
     "results.generator_models",

@@ -12,7 +12,7 @@ from treatyline.actuarial.triangles.draws import Sampling
 from treatyline.actuarial.triangles.movements import Close, known_cells, movement_table
 from treatyline.actuarial.triangles.positions import cover_positions
 from treatyline.actuarial.triangles.segments import Options, segments
-from treatyline.assets.common import progress, result_spec, tally, write_result
+from treatyline.assets.common import progress, result_spec, strip_table, tally, write_result
 from treatyline.book.draft import Draft
 
 SELECTIONS, BOOKED = "intermediate.int_selections", "intermediate.int_booked_reserves"
@@ -20,6 +20,7 @@ _CELLS = "intermediate.int_triangle_cells"
 _COVERS = "results.cover_totals", "results.cover_paths"
 _CLOSE = "results.segment_origins", "results.segment_factors"
 _LINES = "intermediate.int_origin_premiums"
+_KEPT = "intermediate.int_lines"
 _QUARTERLY = "intermediate.int_claim_triangles"
 _TABLES = {
     "totals": "Each triangle's reserve and its errors, by method.",
@@ -55,6 +56,12 @@ def booked_reserves(draft: Draft) -> dict[str, float]:
             "Reserve risk by segment, scaled to what is booked, and for all together.",
             *(_CELLS, SELECTIONS, BOOKED, _LINES, *_COVERS),
         ),
+        result_spec(
+            "segment_losses",
+            "reserving",
+            "Each line's one-year loss on every path of that reserve risk.",
+            *(_CELLS, SELECTIONS, BOOKED, _KEPT, *_COVERS),
+        ),
     ]
 )
 def triangle_methods(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
@@ -66,6 +73,7 @@ def triangle_methods(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeR
         options.sampling,
         Copula(settings.correlation, settings.copula_freedom),
         settings.scaling == "multiplicative",
+        set(draft.read(_KEPT)[0]["lob"]),
     )
     tables, payments = project_book(
         segments(cells, draft.quarter.end_month, selections, options),
@@ -78,6 +86,7 @@ def triangle_methods(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeR
         yield write_result(draft, f"segment_{name}", table, metadata)
     yield write_result(draft, "segment_payments", payments)
     yield write_result(draft, "segment_risk", risk.table(draft.read(_LINES)[0]["segment"]))
+    yield write_result(draft, "segment_losses", strip_table(risk.losses))
 
 
 @dg.multi_asset(

@@ -61,7 +61,7 @@ def true_layers(treaty: TreatyYear, random: np.random.Generator) -> Iterator[dic
 
 def closed_book(folder: Path, spread: float, seed: int) -> dict[str, pd.DataFrame]:
     book = folder / f"{spread}-{seed}"
-    write_demo(book, seed=seed, severity_spread=spread)
+    write_demo(book, seed=seed, severity_spread=spread, with_outward=False)
     measure([TREATYLINE, "close", str(book), QUARTER])
     database = max((book / "closes" / QUARTER).glob("r*/close.duckdb"))
     with duckdb.connect(database, read_only=True) as close:

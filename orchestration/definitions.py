@@ -8,9 +8,12 @@ import dagster as dg
 
 from treatyline.assets import (
     calibration,
+    capital,
     construction,
     dbt_models,
+    exposure,
     intake,
+    outward,
     prices,
     publication,
     reserving,
@@ -31,6 +34,9 @@ _MODULES = [
     reserving,
     construction,
     triangles,
+    outward,
+    exposure,
+    capital,
     publication,
 ]
 _UNFINISHED = [dg.DagsterRunStatus.NOT_STARTED, dg.DagsterRunStatus.STARTED]

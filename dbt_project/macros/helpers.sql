@@ -78,3 +78,37 @@ order by {{ order }}
 {% macro both_results(first, second) -%}
     (from {{ source('results', first) }} union all from {{ source('results', second) }})
 {%- endmacro %}
+
+{# The part of a cover that is earned at an age in months. Under risks attaching, annual policies
+   start evenly through it. #}
+{% macro earned(age, months, attaching) -%}
+    {%- set at = 'least(greatest(' ~ age ~ ', 0), ' ~ months ~ ' + 12)' -%}
+    if(
+        {{ attaching }},
+        ({{ at }} ** 2 - greatest({{ at }} - {{ months }}, 0) ** 2 - greatest({{ at }} - 12, 0) ** 2)
+            / (24 * {{ months }}),
+        least({{ at }} / {{ months }}, 1)
+    )
+{%- endmacro %}
+
+{# A sum that is unknown if any of its parts is. #}
+{% macro whole_sum(expression) -%}
+    if(count({{ expression }}) = count(*), {{ repeatable_sum(expression) }}, null)
+{%- endmacro %}
+
+{% macro in_a_year() -%}
+    cast({{ quarter_end() }} + 1 + interval 1 year as date)
+{%- endmacro %}
+
+{% macro segment_names() -%}
+    [
+        'motor_liability', 'other_motor', 'marine_aviation_transport', 'fire_property',
+        'general_liability', 'credit_suretyship', 'legal_expenses', 'assistance', 'miscellaneous',
+        'np_casualty', 'np_marine_aviation_transport', 'np_property'
+    ]
+{%- endmacro %}
+
+{# Two figures that should agree do not. One that is unknown has a reason elsewhere. #}
+{% macro differ(first, second) -%}
+    abs(({{ first }}) - ({{ second }})) > 0.05 + 1e-9 * abs({{ first }})
+{%- endmacro %}

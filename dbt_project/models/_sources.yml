@@ -1,6 +1,6 @@
 version: 2
 
-# Each table is written by the Dagster asset named <source>/<table>.
+# Each table is written by the Dagster asset named <schema>/<table>.
 sources:
   - name: raw
     description: The extracts as text, each row with its file, sheet, row number and file hash.
@@ -34,6 +34,18 @@ sources:
       - name: construction_claims
       - name: construction_premiums
       - name: inflation_scenarios
+      - name: entities
+      - name: ceded_reserves
+      - name: collateral
+      - name: exposure_shocks
+      - name: outward_covers
+      - name: placements
+      - name: event_losses
+      - name: event_splits
+      - name: lines
+      - name: yield_curves
+      - name: counterparties
+      - name: supplied_amounts
   - name: results
     description: What the actuarial assets compute from the intermediate models.
     tables:
@@ -70,3 +82,27 @@ sources:
       - name: cover_tests
       - name: cover_ranges
       - name: cover_payments
+  - name: capital
+    schema: results
+    description: What is computed from the reserves, so that its marts are built last.
+    tables:
+      - name: year_lines
+      - name: year_covers
+      - name: ceded_treaties
+      - name: ceded_fac
+      - name: exposure_reinsurers
+      - name: exposure_quantiles
+      - name: exposure_contracts
+      - name: exposure_tests
+      - name: exposure_projections
+      - name: exposure_cohorts
+      - name: exposure_defaults
+      - name: capital_provisions
+      - name: capital_margins
+      - name: capital_recoverables
+      - name: capital_volumes
+      - name: capital_names
+      - name: capital_modules
+      - name: capital_parameters
+      - name: capital_discounts
+      - name: capital_internal

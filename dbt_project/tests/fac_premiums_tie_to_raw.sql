@@ -1,5 +1,5 @@
 {{ config(meta={'dagster': {'ref': {'name': 'fac_cessions'}}}) }}
--- Per currency, the ceded premium is what the extracts give for the incepted contracts.
+-- Per currency, the ceded premium is what the extracts give for the contracts of this close.
 with raw_totals as (
     select
         currency,
@@ -7,7 +7,7 @@ with raw_totals as (
             * coalesce(cast(ceded_share as double), 1)) as raw_premium,
         count(*) as row_count
     from {{ source('raw', 'fac') }}
-    where cast(inception as date) <= {{ quarter_end() }}
+    where cast(inception as date) < {{ in_a_year() }}
     group by currency
 ),
 

@@ -73,6 +73,10 @@ IDENTITY_BREAKERS = {
     "cash_flows_add_up_to_reserves": f"update marts.cash_flows set reserve = reserve + 100 {FIRST}",
     "construction_reserves_add_up": f"update marts.construction_openings set psnem = psnem + 100 {FIRST}",
     "fac_premiums_tie_to_raw": f"delete from marts.fac_cessions {FIRST}",
+    "reserve_volumes_tie_to_reserves": f"update marts.treaty_reserves set ibnyr = ibnyr + 100 {FIRST}",
+    "premium_volumes_tie_to_premiums": f"update marts.scr_volumes set earned_last = earned_last + 100 {FIRST}",
+    "recoverables_tie_to_cessions": f"update marts.recoverables set discounted = discounted + 100 {FIRST}",
+    "next_year_adds_up": f"update marts.outward_programme set mean = mean + 100 {FIRST}",
     "every_row_is_used_or_set_aside": f"update marts.input_files set rows_used = rows_used - 1 {FIRST}",
 }  # fmt: skip
 

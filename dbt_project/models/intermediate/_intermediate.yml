@@ -109,3 +109,41 @@ models:
     description: One row per cover and opening year up to its valuation, net of cancellations.
   - name: int_inflation_scenarios
     description: The scenarios that a construction cover of this close uses.
+  - name: int_lines
+    description: Two rows per line, for its excess treaties and for the rest, with their segment and catastrophe group.
+  - name: int_fac_contracts
+    description: One row per facultative contract at 100%, in the reporting currency, with the bounds on its premium.
+  - name: int_fac_patterns
+    description: The payment patterns of the lines that have FAC.
+  - name: int_covers
+    description: One row per outward cover up to next year's, with how much of it is placed.
+  - name: int_placements
+    description: The reinsurers' shares of those covers.
+  - name: int_ceded_reserves
+    description: The reserves booked on FAC at the quarter end, in the reporting currency.
+  - name: int_reinsurers
+    description: One row per reinsurer that has a cession or a balance, listed or not.
+  - name: int_collateral
+    description: The collateral in force at the quarter end, in the reporting currency.
+  - name: int_yield_curves
+    description: The spot rates of the quarter end.
+  - name: int_counterparties
+    description: The other type 1 exposures of the quarter end, in the reporting currency.
+  - name: int_supplied_amounts
+    description: What is supplied to the SCR of the quarter end.
+  - name: int_event_losses
+    description: The outside model's events, in the reporting currency.
+  - name: int_single_losses
+    description: Each claim that an outward excess cover could respond to, with its event.
+  - name: int_treaty_business
+    description: Each layer's reserve and the earning of its premium, and the same for its renewal.
+  - name: int_other_business
+    description: The same by origin year, for triangles and construction covers.
+  - name: int_business
+    description: All gross business, past and next year's, with its segment. Outward cessions and capital start here.
+    data_tests:
+      - unique_key:
+          name: one_row_per_business
+          arguments: {columns: [unit, lob, type, uw_year, layer, is_renewal]}
+  - name: int_capital_checks
+    description: The warnings of the outward programme, the exposure and the SCR.

@@ -44,7 +44,7 @@ events as (
         min(occurrence_date) as occurrence_date,
         bool_and(is_timely) as is_timely,
         bool_or(is_open) as is_open,
-        if(count(fgu) = count(*), {{ repeatable_sum('fgu') }}, null) as fgu,
+        {{ whole_sum('fgu') }} as fgu,
         {{ repeatable_sum('paid') }} as paid,
         {{ repeatable_sum('incurred') }} as incurred
     from event_quarters

@@ -2,7 +2,7 @@ version: 2
 
 models:
   - name: fac_cessions
-    description: "One row per incepted facultative contract and reinsurer."
+    description: "One row per reinsurer of each facultative contract that incepts within a year of the quarter end, or earlier."
     data_tests:
       - unique_key:
           name: one_row_per_cession

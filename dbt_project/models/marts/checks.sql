@@ -4,6 +4,8 @@ with found as (
     select {{ columns }} from {{ source('raw', 'checks') }}
     union all
     select {{ columns }} from {{ ref('int_model_checks') }}
+    union all by name
+    from {{ ref('int_capital_checks') }}
 ),
 
 acceptances as (

@@ -12,7 +12,8 @@
     'risk_profiles': 'select row_id from ' ~ ref('int_risk_profiles'),
     'pools': 'select row_id from ' ~ ref('int_pools'),
     'generator_map': 'select unnest(map_row_ids) from ' ~ ref('int_layer_generators'),
-    'patterns': 'select row_id from ' ~ ref('int_given_patterns'),
+    'patterns': 'select row_id from ' ~ ref('int_given_patterns')
+        ~ ' union select row_id from ' ~ ref('int_fac_patterns'),
     'fx_rates': 'select row_id from ' ~ ref('int_closing_rates'),
     'triangles': 'select row_id from ' ~ ref('int_triangle_cells'),
     'selections': 'select row_id from ' ~ ref('int_selections'),
@@ -21,8 +22,19 @@
     'construction_premiums': 'select row_id from ' ~ ref('int_construction_premiums'),
     'inflation_scenarios': 'select row_id from ' ~ ref('int_inflation_scenarios'),
     'fac': 'select row_id from ' ~ ref('int_fac'),
-    'reinsurers': 'select row_id from ' ~ ref('stg_reinsurers')
-        ~ ' semi join ' ~ ref('fac_cessions') ~ ' using (reinsurer_id)',
+    'reinsurers': 'select row_id from ' ~ ref('int_reinsurers'),
+    'entities': 'select row_id from ' ~ ref('stg_entities'),
+    'ceded_reserves': 'select row_id from ' ~ ref('int_ceded_reserves'),
+    'collateral': 'select row_id from ' ~ ref('int_collateral'),
+    'exposure_shocks': 'select row_id from ' ~ ref('stg_exposure_shocks'),
+    'outward_covers': 'select row_id from ' ~ ref('int_covers'),
+    'placements': 'select row_id from ' ~ ref('int_placements'),
+    'event_losses': 'select row_id from ' ~ ref('stg_event_losses'),
+    'event_splits': 'select row_id from ' ~ ref('stg_event_splits'),
+    'lines': 'select row_id from ' ~ ref('int_lines'),
+    'yield_curves': 'select row_id from ' ~ ref('int_yield_curves'),
+    'counterparties': 'select row_id from ' ~ ref('int_counterparties'),
+    'supplied_amounts': 'select row_id from ' ~ ref('int_supplied_amounts'),
     'control_totals': 'select row_id from ' ~ ref('stg_control_totals')
         ~ ' where date = ' ~ quarter_end(),
 } %}

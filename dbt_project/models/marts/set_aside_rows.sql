@@ -13,6 +13,12 @@ booked as (
     select treaty_id, uw_year, layer from {{ ref('treaty_ledger') }}
 ),
 
+ceded as (
+    select reinsurer_id, lob from {{ ref('int_fac') }}
+    union
+    select reinsurer_id, lob from {{ ref('int_ceded_reserves') }}
+),
+
 covers as (
     select segment, max(valuation_date) as valued
     from {{ ref('stg_construction_claims') }}
@@ -90,6 +96,7 @@ set_aside (input_table, source_file, source_sheet, source_row, reason) as (
     select 'patterns', {{ source_columns() }}, 'its line has no layer or generator'
     from {{ ref('stg_patterns') }}
     where lob not in (select lob from layers) and lob not in (select lob from generators)
+        and not (kind = 'payment' and lob in (select lob from ceded))
 
     union all
     select
@@ -122,11 +129,6 @@ set_aside (input_table, source_file, source_sheet, source_row, reason) as (
     )
 
     union all
-    select 'booked_reserves', {{ source_columns() }}, 'is for another date'
-    from {{ ref('stg_booked_reserves') }}
-    where date <> {{ quarter_end() }}
-
-    union all
     select 'construction_claims', {{ source_columns() }}, 'valued after the quarter end'
     from {{ ref('stg_construction_claims') }}
     where valuation_date {{ late }}
@@ -147,19 +149,47 @@ set_aside (input_table, source_file, source_sheet, source_row, reason) as (
     )
 
     union all
-    select 'fac', {{ source_columns() }}, 'incepts after the quarter end'
+    select 'fac', {{ source_columns() }}, 'incepts over a year after the quarter end'
     from {{ ref('stg_fac') }}
-    where inception {{ late }}
+    where inception >= {{ in_a_year() }}
 
     union all
     select 'reinsurers', {{ source_columns() }}, 'has no contract in this close'
     from {{ ref('stg_reinsurers') }}
-    anti join {{ ref('int_fac') }} using (reinsurer_id)
+    anti join ceded using (reinsurer_id)
+    anti join {{ ref('int_placements') }} using (reinsurer_id)
+    where balance = 0
 
     union all
-    select 'control_totals', {{ source_columns() }}, 'is for another date'
-    from {{ ref('stg_control_totals') }}
+    select 'collateral', {{ source_columns() }}, 'is not in force, or secures nothing'
+    from {{ ref('stg_collateral') }}
+    where posted_on {{ late }}
+        or expires_on < {{ quarter_end() }}
+        or reinsurer_id not in (select reinsurer_id from {{ ref('int_reinsurers') }})
+
+    {% for table in ['outward_covers', 'placements'] %}
+    union all
+    select '{{ table }}', {{ source_columns() }}, 'is for a later year'
+    from {{ ref('stg_' ~ table) }}
+    where uw_year > year({{ quarter_end() }} + 1)
+    {% endfor %}
+
+    {% for table in ['yield_curves', 'counterparties', 'supplied_amounts'] %}
+    union all
+    select
+        '{{ table }}',
+        {{ source_columns() }},
+        if(date = {{ quarter_end() }}, 'without lines there is no SCR', 'is for another date')
+    from {{ ref('stg_' ~ table) }}
+    where date <> {{ quarter_end() }} or not exists (from {{ ref('stg_lines') }})
+    {% endfor %}
+
+    {% for table in ['booked_reserves', 'ceded_reserves', 'control_totals'] %}
+    union all
+    select '{{ table }}', {{ source_columns() }}, 'is for another date'
+    from {{ ref('stg_' ~ table) }}
     where date <> {{ quarter_end() }}
+    {% endfor %}
 
     union all
     select input_table, {{ source_columns() }}, reason from {{ source('raw', 'skipped_rows') }}

@@ -26,7 +26,7 @@ years as (
         -- The claims of a higher layer are among those of the lowest.
         max(ultimate_claims) as expected_claims,
         {%- for amount in ['priced_premium', 'priced_loss', 'premium_base', 'year_cost', 'pool_cost'] %}
-        if(count({{ amount }}) = count(*), {{ repeatable_sum(amount) }}, null) as {{ amount }},
+        {{ whole_sum(amount) }} as {{ amount }},
         {%- endfor %}
     from layers
     group by treaty_id, uw_year

@@ -75,3 +75,27 @@ models:
     description: One row per construction cover and opening year, typed.
   - name: stg_inflation_scenarios
     description: One row per scenario and year ahead, typed.
+  - name: stg_entities
+    description: One row per ceding entity, typed.
+  - name: stg_ceded_reserves
+    description: One row per booked reserve on FAC, typed.
+  - name: stg_collateral
+    description: One row per item, typed.
+  - name: stg_exposure_shocks
+    description: One row per shock, typed.
+  - name: stg_outward_covers
+    description: One row per cover and year, typed.
+  - name: stg_placements
+    description: One row per cover, year and reinsurer, typed.
+  - name: stg_event_losses
+    description: One row per modelled event and treaty, typed.
+  - name: stg_event_splits
+    description: One row per past event and treaty, typed.
+  - name: stg_lines
+    description: One row per line of business, typed.
+  - name: stg_yield_curves
+    description: One row per point of a curve, typed.
+  - name: stg_counterparties
+    description: One row per bank, cedant or other type 1 name, typed.
+  - name: stg_supplied_amounts
+    description: One row per item and date, typed.

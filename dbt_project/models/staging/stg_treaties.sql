@@ -19,5 +19,6 @@ select
     coalesce(cast(share as double), 1) as share,
     {{ money('priced_loss') }} as priced_loss,
     {{ money('estimated_premium') }} as estimated_premium,
+    cast(region as integer) as region,
     {{ source_columns() }}
 from {{ source('raw', 'treaties') }}

@@ -8,6 +8,7 @@ SHEET_BYTES = 10**9
 SHEET_CELLS = 50_000_000
 TRIANGLE_SIDE = 1_200
 SIMULATIONS = 1_000_000
+SIMULATED_YEARS = 2_000_000
 RESAMPLES = 9_999
 # Past this many faults in one table, more would not help anyone to correct it.
 FAULTS = 100_000

@@ -2,9 +2,16 @@
 
 import tomllib
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import BaseModel, Field, StringConstraints, ValidationError, field_validator
+from pydantic import (
+    BaseModel,
+    Field,
+    StringConstraints,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
 from treatyline.book import limits, regulation
 from treatyline.book.quality.catalogue import DATA_CHECKS, TITLES
@@ -14,6 +21,7 @@ from treatyline.errors import Fault, FaultyInput, WrongCall, nearest
 from treatyline.quarter import Quarter
 
 SETTINGS_FILE = "book.toml"
+_WEIGHTS = {"rho_global", "rho_lob", "rho_entity", "rho_cell"}
 
 
 class Calibration(Section):
@@ -69,6 +77,56 @@ class Construction(Section):
     inflation_view: Literal["first_year", "whole"] = "first_year"
 
 
+class Exposure(Section):
+    years: int = Field(default=100_000, ge=200, le=limits.SIMULATED_YEARS)
+    rho_global: float = Field(default=0.10, ge=0, le=1)
+    rho_lob: float = Field(default=0.15, ge=0, le=1)
+    rho_entity: float = Field(default=0.05, ge=0, le=1)
+    rho_cell: float = Field(default=0.20, ge=0, le=1)
+    copula_freedom: float | None = Field(default=None, ge=2, le=1000)
+    quota_share_multiple: float = Field(default=2.0, gt=1, le=27)
+    outliers: Literal["flag", "drop"] = "flag"
+    split: Literal["none", "share", "balance"] = "none"
+    split_share: float = Field(default=0.5, gt=0, le=1)
+    default_correlation: float = Field(default=0.5, ge=0, le=1)
+    wrong_way: float = Field(default=0.5, ge=0, le=1)
+    tax_rate: float = Field(default=0.0, ge=0, le=1)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_set_of_weights(cls, given: Any) -> Any:
+        """Someone who writes rho_cell = 0.5 means that alone."""
+        if isinstance(given, dict) and given.keys() & _WEIGHTS:
+            return dict.fromkeys(_WEIGHTS, 0.0) | given
+        return given
+
+    @model_validator(mode="after")
+    def _at_most_one(self) -> Self:
+        if sum(getattr(self, name) for name in _WEIGHTS) > 1 + 1e-9:
+            raise ValueError("the four rho must add up to at most 1")
+        return self
+
+
+class Outward(Section):
+    frequency_shock: float = Field(default=0.1, ge=0, le=2)
+    attritional_correlation: float = Field(default=0.25, ge=0, le=1)
+
+
+class Capital(Section):
+    regime: Literal["S2_2019", "S2_2027", "QIS5"] | None = None
+    mitigation: Literal["each", "recoverables"] = "each"
+    reserve_correlation: float = Field(default=0.5, ge=0, le=1)
+    parameters: dict[str, Annotated[float, Field(ge=0, allow_inf_nan=False)]] = {}
+
+    @field_validator("parameters")
+    @classmethod
+    def _regime_parameters(cls, given: dict[str, float]) -> dict[str, float]:
+        known = regulation.single_parameters()
+        for name in given.keys() - known:
+            raise ValueError(f"{name} is no parameter; try {nearest(name, known, cutoff=0)}")
+        return given
+
+
 class Checks(Section):
     """`block` and `warn` move data checks from their default level."""
 
@@ -118,6 +176,9 @@ class Settings(Section):
     treaty_reserving: TreatyReserving = TreatyReserving()
     reserve_risk: ReserveRisk = ReserveRisk()
     construction: Construction = Construction()
+    outward: Outward = Outward()
+    exposure: Exposure = Exposure()
+    capital: Capital = Capital()
     checks: Checks = Checks()
     sources: list[Source] = []
     accepted: list[Accepted] = []

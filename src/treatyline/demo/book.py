@@ -7,9 +7,12 @@ from pathlib import Path
 from treatyline.book.extracts import EXTRACTS
 from treatyline.book.settings import SETTINGS_FILE
 from treatyline.demo import history, side_tables
+from treatyline.demo.aviation import aviation_rows
 from treatyline.demo.breaks import plant_breaks
+from treatyline.demo.capital import capital_rows
 from treatyline.demo.claims import advice_rows, reinstatement_rows, simulate_losses, true_layer_rows
 from treatyline.demo.construction import construction_rows
+from treatyline.demo.facultative import facultative_rows
 from treatyline.demo.market import SEED, YEARS, Programme, programmes
 from treatyline.demo.pricing import Row, TreatyYear
 from treatyline.demo.proportional import proportional_rows
@@ -48,10 +51,14 @@ A close never reads this folder. Amounts are in the treaty's currency.
 
 
 def write_demo(
-    folder: Path, scale: int = 1, seed: int = SEED, severity_spread: float = 0.0
+    folder: Path,
+    scale: int = 1,
+    seed: int = SEED,
+    severity_spread: float = 0.0,
+    with_outward: bool = True,
 ) -> None:
     """Write the book. A file that is already there with other content is never replaced."""
-    extracts, truth = _simulate(programmes(scale, seed, severity_spread), scale)
+    extracts, truth = _simulate(programmes(scale, seed, severity_spread), scale, with_outward)
     files = {SETTINGS_FILE: _SETTINGS, "truth/README.md": _TRUTH}
     files |= {f"{EXTRACTS}/{name}.csv": _csv(rows) for name, rows in extracts.items()}
     files |= {f"truth/{name}.csv": _csv(rows) for name, rows in truth.items()}
@@ -67,7 +74,7 @@ def write_demo(
 
 
 def _simulate(
-    market: list[Programme], scale: int
+    market: list[Programme], scale: int, with_outward: bool
 ) -> tuple[dict[str, list[Row]], dict[str, list[Row]]]:
     extracts: dict[str, list[Row]] = defaultdict(list)
     truth: dict[str, list[Row]] = defaultdict(list)
@@ -108,8 +115,9 @@ def _simulate(
     extracts["booked_reserves"] += side_tables.booked_rows()
     for table, row in construction_rows():
         (truth["construction"] if table == "truth" else extracts[table]).append(row)
-    extracts["reinsurers"] += side_tables.reinsurer_rows()
-    extracts["fac"] += side_tables.fac_rows(scale)
+    if with_outward:
+        for table, row in (*aviation_rows(), *facultative_rows(scale), *capital_rows(scale)):
+            extracts[table].append(row)
     truth["breaks"] += plant_breaks(extracts)
     extracts["control_totals"] += side_tables.control_rows(extracts["premiums"], extracts["claims"])
     return extracts, truth

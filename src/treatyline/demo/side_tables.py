@@ -1,9 +1,8 @@
-"""The rest of the synthetic book: rates, patterns, direct triangles, selections and FAC."""
+"""The rest of the synthetic book: rates, patterns, direct triangles, selections and totals."""
 
 import math
 from collections import Counter
 from collections.abc import Iterator
-from datetime import date, timedelta
 
 from scipy import stats
 
@@ -11,8 +10,6 @@ from treatyline.actuarial.treaty.emergence import Cover
 from treatyline.demo.market import CLOSE_DATE, LINES, MOTOR_PAID, RATES, YEARS, rounded, stream
 from treatyline.demo.pricing import Row
 from treatyline.quarter import Quarter
-
-_REINSURERS = [f"RE-{number:02}" for number in range(1, 13)]
 
 
 def rate_rows() -> Iterator[Row]:
@@ -75,35 +72,6 @@ def selection_rows() -> Iterator[Row]:
 
 def booked_rows() -> Iterator[Row]:
     yield {"segment": "aviation direct", "date": CLOSE_DATE, "best_estimate": 34_500_000}
-
-
-def reinsurer_rows() -> Iterator[Row]:
-    for number, reinsurer in enumerate(_REINSURERS):
-        rating = ("AA", "A", "A", "BBB")[number % 4]
-        yield {"reinsurer_id": reinsurer, "group": f"Group {number // 2 + 1}", "rating": rating}
-
-
-def fac_rows(scale: int) -> Iterator[Row]:
-    for number in range(1, 300 * scale + 1):
-        random = stream("fac", number)
-        inception = date(2024, 7, 1) + timedelta(int(random.integers(0, 549)))
-        premium, excess = rounded(random.lognormal(10.5, 1.1)), random.random() < 0.6
-        contract = {
-            "fac_id": f"FAC-{number:05}",
-            "entity": f"Entity {random.integers(1, 5)}",
-            "lob": LINES[random.integers(1, len(LINES))].name,
-            "type": "xl" if excess else "quota_share",
-            "currency": str(random.choice(list(RATES), p=[0.6, 0.15, 0.2, 0.05])),
-            "premium": premium,
-            "inception": inception,
-            "expiry": inception + timedelta(364),
-            "limit": rounded(premium / random.uniform(0.005, 0.08), 2) if excess else None,
-            "ceded_share": None if excess else float(random.choice([0.3, 0.5, 0.7])),
-        }
-        shares = ((1.0,), (0.6, 0.4), (0.5, 0.3, 0.2))[random.integers(3)]
-        panel = random.choice(_REINSURERS, len(shares), replace=False)
-        for reinsurer, share in zip(panel, shares, strict=True):
-            yield contract | {"reinsurer_id": str(reinsurer), "share": share}
 
 
 def control_rows(premiums: list[Row], claims: list[Row]) -> Iterator[Row]:

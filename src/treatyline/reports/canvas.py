@@ -99,3 +99,18 @@ def legend(axes: Axes, columns: int) -> None:
 def label_columns(axes: Axes, labels: Sequence[str]) -> None:
     every = -(-len(labels) // 10)
     axes.set_xticks(range(0, len(labels), every), labels[::every])
+
+
+def paired_bars(
+    rows: Rows, names: Sequence[str], columns: Mapping[str, str], height: float = 3.0
+) -> Markup:
+    """Draw two columns, given with their labels, as a pale and a dark bar for each row."""
+    with drawing(height) as chart:
+        places = -np.arange(len(rows))
+        styles = zip((0.2, -0.2), ("#c3ced8", "#2f6690"), columns.items(), strict=True)
+        for shift, colour, (column, label) in styles:
+            chart.axes.barh(places + shift, values(rows, column), 0.4, label=label, color=colour)
+        chart.axes.set_yticks(places, [name[:30] for name in names])
+        money_axis(chart.axes.xaxis)
+        legend(chart.axes, 2)
+    return chart.svg

@@ -20,6 +20,7 @@ class Headline:
     covers: list[dict[str, Any]]
     risk: dict[str, Any] | None
     fac: dict[str, Any] | None
+    capital: dict[str, float | None]
     open_warnings: int
     accepted_warnings: int
 
@@ -56,6 +57,7 @@ def read_headline(connection: Connection) -> Headline:
         records(connection, "from marts.construction_reserves order by segment"),
         next(iter(records(connection, "from marts.reserve_risk where level = 'total'")), None),
         next(iter(fac), None),
+        dict(run(connection, "select module, amount from marts.scr")),
         warnings - accepted,
         accepted,
     )

@@ -10,7 +10,16 @@ from treatyline.book.database import Connection, records
 from treatyline.book.quality.catalogue import TITLES
 from treatyline.book.settings import Settings
 from treatyline.errors import place
-from treatyline.reports import calibration, charts, figures, prices, reserving, triangles
+from treatyline.reports import (
+    calibration,
+    capital,
+    charts,
+    exposure,
+    figures,
+    prices,
+    reserving,
+    triangles,
+)
 from treatyline.reports.headline import read_headline
 
 # Beyond these, the report keeps the largest and points to the workbook.
@@ -43,9 +52,6 @@ _QUERIES = {
         from marts.ibnyr_run_off group by all order by years_ahead""",
     "patterns": "from marts.reporting_patterns order by lob, business, age_months",
     "payments": "from marts.payment_patterns order by lob, business, age_months",
-    "fac": """select reinsurer_id, reinsurer_group, rating, count(*) as contracts,
-            count(*) filter (where in_force) as in_force, sum(ceded_premium) as ceded_premium
-        from marts.fac_cessions group by all order by ceded_premium desc, reinsurer_id""",
     "warnings": """from marts.checks where verdict = 'warn'
         order by name, accepted_reason is not null, subject, source_file, source_sheet,
             source_row""",
@@ -66,9 +72,9 @@ def write_report(
     settings: Settings,
     provenance: dict[str, Any],
 ) -> None:
-    queries = (
-        _QUERIES | calibration.QUERIES | prices.QUERIES | reserving.QUERIES | triangles.QUERIES
-    )
+    queries = dict(_QUERIES)
+    for field in (calibration, prices, reserving, triangles, exposure, capital):
+        queries |= field.QUERIES
     rows = {name: records(connection, query) for name, query in queries.items()}
     warnings = _grouped(rows["warnings"], "name")
     environment = Environment(
@@ -89,6 +95,8 @@ def write_report(
         charts=charts,
         calibration=calibration,
         prices=prices,
+        exposure=exposure,
+        capital=capital,
         reserving=reserving,
         place=place,
         ranges=_grouped(rows["ranges"], "level"),

@@ -1,10 +1,9 @@
 """The report's section on prices."""
 
-import numpy as np
 from markupsafe import Markup
 from matplotlib.ticker import NullFormatter
 
-from treatyline.reports.canvas import Rows, drawing, legend, money_axis, values
+from treatyline.reports.canvas import Rows, drawing, money_axis, paired_bars, values
 
 METHODS = {
     "frequency_severity": ("Frequency-severity", "#8a97a3", "."),
@@ -53,15 +52,6 @@ def methods_against_pricing(prices: Rows) -> Markup:
 
 
 def premiums_by_line(lines: Rows) -> Markup:
-    rows = lines[:_MOST_BARS][::-1]
-    with drawing() as chart:
-        places = np.arange(len(rows))
-        for shift, column, label, colour in (
-            (0.2, "quoted_premium", "Quoted", "#2f6690"),
-            (-0.2, "premium", "Booked", "#c3ced8"),
-        ):
-            chart.axes.barh(places + shift, values(rows, column), 0.4, label=label, color=colour)
-        chart.axes.set_yticks(places, [row["lob"][:30] for row in rows])
-        money_axis(chart.axes.xaxis)
-        legend(chart.axes, 2)
-    return chart.svg
+    rows = lines[:_MOST_BARS]
+    columns = {"premium": "Booked", "quoted_premium": "Quoted"}
+    return paired_bars(rows, [row["lob"] for row in rows], columns)

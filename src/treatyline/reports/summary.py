@@ -4,7 +4,7 @@ from pathlib import Path
 
 from treatyline.book import revisions
 from treatyline.book.database import connect
-from treatyline.reports.figures import amount, counted
+from treatyline.reports.figures import amount, counted, percent
 from treatyline.reports.headline import read_headline
 from treatyline.reports.text import aligned
 
@@ -42,5 +42,8 @@ def summarise(folder: Path, unchanged: bool) -> str:
     if close.fac:
         contracts, premium = close.fac["contracts"], amount(close.fac["ceded_premium"])
         lines.append(f"FAC: {counted(contracts, 'contract')}, {close.currency} {premium} ceded.")
+    if capital := close.capital:
+        scr, ratio = amount(capital["scr"]), percent(capital["solvency_ratio"])
+        lines.append(f"SCR: {scr} by the standard formula, with a solvency ratio of {ratio}.")
     accepted = f", and {close.accepted_warnings:,} accepted" if close.accepted_warnings else ""
     return "\n".join([*lines, f"Breaks and warnings: {close.open_warnings:,}{accepted}.", report])

@@ -15,11 +15,15 @@ _FIRST = (
     "treaty_reserves",
     "treaty_reconciliation",
     "triangle_totals",
+    "scr",
+    "reinsurer_exposure",
     "data_quality",
     "checks",
     "input_files",
     "set_aside_rows",
 )
+_TEMPLATES = {f"s_{n}": f"S.{n.replace('_', '.')}" for n in ("17_01", "19_01", "26_05", "31_01")}
+_WORKING_PAPER = "A working paper for this template, not an XBRL filing"
 _PERCENTAGES = ("share", "_gap", "probability", "loss_ratio", "_change", "coverage")
 _RATIOS = ("rate", "factor", "to_ultimate", "sigma", "_claims")
 
@@ -43,7 +47,7 @@ def write_workbook(connection: Connection, path: Path) -> list[str]:
             cursor, part = connection.execute(f"from marts.{mart}"), 1
             columns = [(name, str(kind)) for name, kind, *_ in cursor.description]
             while rows := cursor.fetchmany(_SHEET_ROWS):
-                name = mart if part == 1 else f"{mart}_{part}"
+                name = _TEMPLATES.get(mart, mart) if part == 1 else f"{mart}_{part}"
                 _write_sheet(book, name, columns, rows)
                 sheets[name], part = len(rows), part + 1
         _write_contents(book, contents, connection, sheets)
@@ -60,6 +64,8 @@ def _write_sheet(
         width = min(max(len(column) + 4, sample + 2, 17 if "#" in number_format else 11), 100)
         sheet.set_column(index, index, width, book.add_format({"num_format": number_format}))
     sheet.write_row(0, 0, [column for column, _ in columns], _heading(book))
+    if name in _TEMPLATES.values():
+        sheet.write(0, len(columns) + 1, _WORKING_PAPER)
     # write() would still take {=...} for an array formula.
     sheet.add_write_handler(str, type(sheet).write_string)
     for number, row in enumerate(rows, start=1):
@@ -90,6 +96,8 @@ def _write_contents(book: Any, sheet: Any, connection: Connection, sheets: dict[
     for number, (name, rows) in enumerate(sheets.items(), start=6):
         sheet.write_url(number, 0, f"internal:'{name}'!A1", string=name)
         sheet.write(number, 1, rows)
+        if name in _TEMPLATES.values():
+            sheet.write(number, 2, _WORKING_PAPER)
 
 
 def _heading(book: Any) -> Any:

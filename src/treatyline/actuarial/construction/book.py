@@ -123,9 +123,8 @@ class _Report:
         cube, paid, incurred = self.cube, self.cover.total("paid"), self.cover.total("incurred")
         self.years |= {"paid": paid, "incurred": incurred}
         self.total |= {"paid": paid.sum(), "outstanding": (incurred - paid).sum()}
-        self.openings["incurred"] = (cube.latest["incurred"] + cube.exceptional["incurred"]).sum(
-            axis=1
-        )
+        for name in ("paid", "incurred"):
+            self.openings[name] = (cube.latest[name] + cube.exceptional[name]).sum(axis=1)
         if cube.valuation < self.basis.month:
             when = month_name(cube.valuation)
             self.warnings.append(f"every figure is as of its last valuation, {when}")

@@ -31,7 +31,7 @@ COLUMNS = {
         **_SEGMENT,
         "opening_year": "int32",
         **dict.fromkeys(("method", "reason", "binding_leg"), "str"),
-        **_floats("premium", "incurred", "manifested", "ultimate", "loss_ratio", "psnem"),
+        **_floats("premium", "paid", "incurred", "manifested", "ultimate", "loss_ratio", "psnem"),
         **_floats("claims_leg", "premium_leg", "psnem_regulatory"),
     },
     "years": {

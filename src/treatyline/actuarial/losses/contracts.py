@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,6 +34,24 @@ class Layer:
     def in_order(self, layer_losses: ArrayLike) -> Floats:
         """Return what each claim recovers, given a year's layer losses by date on the last axis."""
         return np.diff(self.per_year(np.cumsum(layer_losses, axis=-1)), prepend=0.0)
+
+    @property
+    def has_annual_terms(self) -> bool:
+        return self.aad > 0 or math.isfinite(self.aal)
+
+    def in_years(self, layer_losses: Floats, years: Any) -> Floats:
+        """Like `in_order`, for the claims of many years in one list by year and date."""
+        if not (self.has_annual_terms and len(years)):
+            return layer_losses
+        totals = np.bincount(years, layer_losses)
+        # Years that the terms leave alone are left out, so that rounding cannot reach them.
+        cut = np.flatnonzero((self.per_year(totals) != totals)[years])
+        own, sums = layer_losses[cut], np.cumsum(layer_losses[cut])
+        before = sums - own
+        before -= before[np.searchsorted(years[cut], years[cut])]
+        found = layer_losses.copy()
+        found[cut] = np.minimum(self.per_year(before + own) - self.per_year(before), own)
+        return found
 
     def eroded(self, layer_losses: float) -> "Layer":
         """Return the cover that is left after this total of layer losses."""

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from treatyline.actuarial import NotComputable, typed_frame
@@ -14,6 +13,7 @@ from treatyline.actuarial.pricing.accounts import Account
 from treatyline.actuarial.pricing.year_laws import SmoothLoss
 from treatyline.actuarial.treaty.book_layers import KEY_TYPES
 from treatyline.actuarial.treaty.bookings import Bookings
+from treatyline.actuarial.treaty.emergence import yearly_shares
 from treatyline.actuarial.treaty.valuation import Valuation
 from treatyline.actuarial.treaty.valued import Valued
 
@@ -21,8 +21,8 @@ _REINSTATEMENTS = [f"reinstatement_{part}" for part in ("booked", "due", "to_com
 ACCOUNTS = KEY_TYPES | dict.fromkeys(("premium", *_REINSTATEMENTS), "float64")
 ACCOUNTS |= dict.fromkeys(("commission", "profit_commission", "no_claims_bonus"), "float64")
 ACCOUNTS |= {"reason": "str"}
-CASH_FLOWS = KEY_TYPES | {"years_ahead": "int32", "reserve": "float64", "unexpired_loss": "float64"}
-_MOST_YEARS = 100
+CASH_FLOWS = KEY_TYPES | {"years_ahead": "int32"}
+CASH_FLOWS |= dict.fromkeys(("share", "reserve", "unexpired_loss"), "float64")
 
 
 def account_table(valuation: Valuation, bookings: Bookings) -> pd.DataFrame:
@@ -123,10 +123,6 @@ def _cash_flows(one: Valued, valuation: Valuation) -> Iterator[dict[str, Any]]:
     reserve = one.standing.incurred - one.standing.paid + one.ibner + ibnyr
     if math.isclose(reserve, 0, abs_tol=1e-6) and not unexpired:
         return
-    unpaid = [1 - pattern.reported_share(one.layer.cover, one.age)]
-    while unpaid[-1] > 1e-9 and len(unpaid) < _MOST_YEARS:
-        unpaid.append(1 - pattern.reported_share(one.layer.cover, one.age + 12 * len(unpaid)))
-    parts = -np.diff([*unpaid[:-1], 0.0]) / unpaid[0] if len(unpaid) > 1 else [1.0]
-    for years, part in enumerate(parts, start=1):
-        amounts = {"reserve": reserve * part, "unexpired_loss": unexpired * part}
+    for years, part in enumerate(yearly_shares(pattern, one.layer.cover, one.age), start=1):
+        amounts = {"share": part, "reserve": reserve * part, "unexpired_loss": unexpired * part}
         yield one.layer.key | {"years_ahead": years} | amounts

@@ -13,6 +13,7 @@ from treatyline.actuarial import Floats, NotComputable
 
 POLICY_MONTHS = 12.0
 _SLICES = 2000
+_MOST_YEARS = 100
 
 
 @dataclass(frozen=True)
@@ -91,6 +92,14 @@ class FittedPattern:
         earned = cover.earned_share(starts)
         exposure = earned - np.append(earned[1:], 0.0)
         return float(exposure @ self.delay)
+
+
+def yearly_shares(pattern: Pattern, cover: Cover, age_months: float) -> Floats:
+    """Return the part of what is left at this age that each later year takes."""
+    left = [1 - pattern.reported_share(cover, age_months)]
+    while left[-1] > 1e-9 and len(left) < _MOST_YEARS:
+        left.append(1 - pattern.reported_share(cover, age_months + 12 * len(left)))
+    return -np.diff([*left[:-1], 0.0]) / left[0] if len(left) > 1 else np.ones(1)
 
 
 def fit_delay(delays: NDArray[np.int64], windows: NDArray[np.int64], counts: Floats) -> Floats:

@@ -19,7 +19,7 @@ RESERVES = {
     **dict.fromkeys(("earned_share", "reported_share", "late_claims", "ibner"), "float64"),
     **dict.fromkeys(("ibnyr", "ibnyr_sd", "ibnyr_var995", "ibnyr_tvar995"), "float64"),
     **dict.fromkeys(("ibnyr_least", "no_ibnyr_probability", "unexpired_loss"), "float64"),
-    **dict.fromkeys(("pool_loss_ratio", "premium_base"), "float64"),
+    **dict.fromkeys(("pool_loss_ratio", "premium_base", "frequency_factor"), "float64"),
 }
 ESTIMATES = KEY_TYPES | {"lob": "str", "method": "str", "selected": "bool"}
 ESTIMATES |= dict.fromkeys(("ibnyr", "unexpired_loss", "year_cost", "rate"), "float64")
@@ -87,6 +87,7 @@ def _reserve(one: Valued, book: TreatyBook, valuation: Valuation) -> dict[str, A
         "ibner": one.ibner,
         "pool_loss_ratio": one.pool_loss_ratio,
         "premium_base": one.premium,
+        "frequency_factor": one.credibility.factor if one.method == "credibility" else 1.0,
     }
     caveats = list(_caveats(one, valuation))
     # What another check has already said is in the reason, but is no new warning.

@@ -1,7 +1,7 @@
 """Reserve risk by segment, scaled to what is booked, and for all segments together."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -52,12 +52,14 @@ def scale(modelled: float, booked: float, is_multiplicative: bool) -> float:
 
 @dataclass
 class ReserveRisk:
-    """Segments are added one by one, so that their paths need not be kept."""
+    """Segments are added one by one, so that only the one-year `losses` of some are `kept`."""
 
     booked: Mapping[str, float]
     sampling: Sampling
     copula: Copula
     is_multiplicative: bool = False
+    kept: Container[str] = ()
+    losses: dict[str, Floats] = field(default_factory=dict)
     _rows: list[dict[str, Any]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -80,7 +82,9 @@ class ReserveRisk:
                 figures |= sample_figures(outcomes) | one_year_figures(ratio * position.losses)
                 ranks = self._factor.ranks(self.sampling.stream("total", position.segment))
                 self._outcomes += np.sort(outcomes - reserve)[ranks]
-                self._losses += np.sort(ratio * position.losses)[ranks]
+                self._losses += (losses := np.sort(ratio * position.losses)[ranks])
+                if position.segment in self.kept:
+                    self.losses[position.segment] = losses
         except NotComputable as reason:
             warnings.append(str(reason))
         self._rows.append(row | figures | _said(reserve, warnings, position.caveats))

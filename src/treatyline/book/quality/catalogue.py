@@ -62,6 +62,12 @@ DATA_CHECKS = {
     ),
     "fac_placement": DataCheck("FAC not fully placed", "Add the missing shares", ("fac",)),
     "fac_rate_on_line": DataCheck("FAC with a high rate on line", "Correct it", ("fac",)),
+    "fac_risk_limit": DataCheck("FAC above a reinsurer's limit", "Waive or cut it", ("fac",)),
+    "cover_placement": DataCheck(
+        "Outward covers not fully placed", "Add the missing shares", ("outward_covers",)
+    ),
+    "tower_gap": DataCheck("Gaps between outward layers", "Correct them", ("outward_covers",)),
+    "curve_gap": DataCheck("Yield curves with gaps", "Add the points", ("yield_curves",)),
     "ignored_file": DataCheck("Files not read", "Move it out of the extracts"),
     "ignored_sheet": DataCheck("Sheets not read", "List the sheets to read under [[sources]]"),
     "ignored_columns": DataCheck("Columns not used", 'Map them to "" under [[sources]]'),
@@ -82,6 +88,11 @@ _MODEL_CHECKS = {
     "triangle_assumption": "Triangles that break Mack's assumptions",
     "construction": "Construction covers",
     "reserve_risk": "Reserve risk",
+    "outward": "Outward programme",
+    "exposure": "Reinsurer exposure",
+    "appetite": "Reinsurers outside the appetite",
+    "best_estimate": "Best estimate",
+    "scr": "SCR",
     "unused_acceptance": "Acceptances that match no warning",
 }
 TITLES = {name: check.title for name, check in DATA_CHECKS.items()} | _MODEL_CHECKS

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from treatyline.book.quality.rules import Never, Rule
+from treatyline.book.quality.shared_rules import AT_QUARTER_END
 from treatyline.book.schema.reserves import (
     BY_ORIGIN,
     BY_STEP,
@@ -109,12 +110,7 @@ RESERVE_RULES: dict[str, tuple[Rule, ...]] = {
                 - (case_reserves + ibnr + coalesce(recoveries, 0)))
             > 2 + 1e-4 * (abs(case_reserves) + abs(ibnr))""",
         ),
-        Never(
-            "date",
-            "is not a quarter end",
-            "Give the last day of the quarter",
-            "date <> last_day(date) or month(date) % 3 <> 0",
-        ),
+        AT_QUARTER_END,
     ),
     "construction_claims": (
         Never(

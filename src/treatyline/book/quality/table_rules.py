@@ -1,91 +1,44 @@
 """Every rule that an input table must keep, with those that span columns, rows or tables."""
 
+from treatyline.book.quality.capital_rules import CAPITAL_RULES
 from treatyline.book.quality.clause_rules import CLAUSE_RULES
+from treatyline.book.quality.outward_rules import OUTWARD_RULES
 from treatyline.book.quality.reserve_rules import RESERVE_RULES
 from treatyline.book.quality.rules import Never, Rule, schema_rules
+from treatyline.book.quality.shared_rules import (
+    EXPIRY,
+    QUARTER_END,
+    REINSTATEMENTS,
+    REPORTING_CURRENCY,
+    has_rate,
+    names_a_generator,
+    required_for_xl,
+)
 from treatyline.book.schema.columns import Table
-
-_QUARTER_END = "(select quarter_end from raw.close)"
-_REPORTING_CURRENCY = "(select currency from raw.close)"
-
-
-def _has_rate(needed_when: str) -> Rule:
-    return Never(
-        "currency",
-        "has no exchange rate on or before the quarter end",
-        "Add its rate to fx_rates",
-        f"""({needed_when}) and currency <> {_REPORTING_CURRENCY} and not exists (
-            from typed_fx_rates as r
-            where r.currency = t.currency and r.date <= {_QUARTER_END})""",
-    )
 
 
 def _booked(table: str, date: str) -> str:
-    return f"""exists (from typed_{table} as b where b.{date} <= {_QUARTER_END}
+    return f"""exists (from typed_{table} as b where b.{date} <= {QUARTER_END}
         and b.treaty_id = t.treaty_id and b.uw_year = t.uw_year and b.layer = t.layer)"""
-
-
-def _required_for_xl(column: str) -> Rule:
-    condition = f"""type = 'xl' and "{column}" is null"""
-    return Never(column, "is empty on an xl contract", "Fill it in, at 100%", condition)
-
-
-def _same_throughout_contract(column: str) -> Rule:
-    same = "over (partition by fac_id)"
-    return Never(
-        column,
-        "differs between the rows of one contract",
-        "Repeat the contract's own terms, at 100%, on each reinsurer's row",
-        f"""min("{column}") {same} <> max("{column}") {same}
-            or count("{column}") {same} not in (0, count(*) {same})""",
-    )
-
-
-def _names_a_generator(how: str = "", condition: str = "true") -> Rule:
-    return Never(
-        "generator_id",
-        f"is not in generators{how}",
-        "Add the generator, or correct the reference",
-        f"""not exists (from typed_generators as g
-            where g.generator_id = t.generator_id and {condition})""",
-    )
 
 
 _HAS_HISTORY = """generator_id in (
     select generator_id from typed_losses union select generator_id from typed_exposures)"""
-_EXPIRY = Never("expiry", "is before the inception", "Correct one of them", "expiry < inception")
 _PATTERN = "over (partition by lob, kind order by age_months)"
 _TRIANGLE = "over (partition by segment, measure)"
 
 _RULES: dict[str, tuple[Rule, ...]] = {
     "treaties": (
-        _EXPIRY,
-        _required_for_xl("retention"),
-        Never(
-            "reinstatements",
-            "is given, but there is no limit to reinstate",
-            "Give the limit, or leave the reinstatements blank",
-            'reinstatements is not null and "limit" is null and not limit_unreadable',
-        ),
-        Never(
-            "reinstatement_rates",
-            "does not match the number of reinstatements",
-            "Give one rate for all, or one for each",
-            "len(string_split(reinstatement_rates, ';')) not in (1, coalesce(reinstatements, 1))",
-        ),
-        Never(
-            "reinstatement_rates",
-            "has a rate of 1,000% or more",
-            "Give fractions: 100% is 1",
-            "list_max(try_cast(string_split(reinstatement_rates, ';') as double[])) >= 10",
-        ),
-        _has_rate(
-            f"inception <= {_QUARTER_END} or {_booked('premiums', 'booking_date')} "
+        EXPIRY,
+        required_for_xl("retention"),
+        *REINSTATEMENTS,
+        has_rate(
+            f"inception <= {QUARTER_END} or {_booked('premiums', 'booking_date')} "
             f"or {_booked('claims', 'advice_date')}"
         ),
     ),
-    "premiums": (_has_rate(f"booking_date <= {_QUARTER_END}"),),
-    "claims": (_has_rate(f"advice_date <= {_QUARTER_END}"),),
+    "premiums": (has_rate(f"booking_date <= {QUARTER_END}"),),
+    "claims": (has_rate(f"advice_date <= {QUARTER_END}"),),
     "generators": (
         Never(
             "frequency_variance",
@@ -118,7 +71,7 @@ _RULES: dict[str, tuple[Rule, ...]] = {
             "severity <> 'pareto' and cap is not null",
         ),
         Never("cap", "is not above the threshold", "Correct one of them", "cap <= threshold"),
-        _has_rate(f"uw_year <= year({_QUARTER_END}) or {_HAS_HISTORY}"),
+        has_rate(f"uw_year <= year({QUARTER_END}) or {_HAS_HISTORY}"),
         Never(
             "currency",
             "differs between the years of a generator with a loss history",
@@ -128,13 +81,13 @@ _RULES: dict[str, tuple[Rule, ...]] = {
     ),
     "clauses": CLAUSE_RULES,
     "severity_quantiles": (
-        _names_a_generator(
+        names_a_generator(
             " as a custom law for that year", "g.uw_year = t.uw_year and g.severity = 'custom'"
         ),
     ),
     "losses": (
-        _names_a_generator(),
-        _has_rate(f"year <= year({_QUARTER_END})"),
+        names_a_generator(),
+        has_rate(f"year <= year({QUARTER_END})"),
         Never(
             "annuity",
             "means nothing without annuity_years",
@@ -142,13 +95,13 @@ _RULES: dict[str, tuple[Rule, ...]] = {
             "annuity <> 0 and annuity_years is null",
         ),
     ),
-    "exposures": (_names_a_generator(),),
+    "exposures": (names_a_generator(),),
     "generator_map": (
         Never(
             "generator_id",
             "is not in generators for that year",
             "Add the generator, or correct the link",
-            f"""uw_year <= year({_QUARTER_END}) and not exists (from typed_generators as g
+            f"""uw_year <= year({QUARTER_END}) and not exists (from typed_generators as g
                 where g.generator_id = t.generator_id and g.uw_year = t.uw_year)""",
         ),
     ),
@@ -177,7 +130,7 @@ _RULES: dict[str, tuple[Rule, ...]] = {
             "rate",
             "is not 1 for the reporting currency",
             "Give rates as reporting currency per unit, or correct the currency in book.toml",
-            f"currency = {_REPORTING_CURRENCY} and rate <> 1",
+            f"currency = {REPORTING_CURRENCY} and rate <> 1",
         ),
     ),
     "triangles": (
@@ -195,31 +148,9 @@ _RULES: dict[str, tuple[Rule, ...]] = {
             and count(premium) over (partition by segment, measure, origin) = 0""",
         ),
     ),
-    "fac": (
-        _EXPIRY,
-        _required_for_xl("limit"),
-        Never(
-            "share",
-            "takes the contract's shares above 100%",
-            "Correct the shares so that they add up to at most 1",
-            "sum(share) over (partition by fac_id) > 1 + 1e-6",
-        ),
-        Never(
-            "reinsurer_id",
-            "is not in reinsurers",
-            "Add the reinsurer, or correct the reference",
-            f"""inception <= {_QUARTER_END} and exists (from typed_reinsurers) and not exists (
-                from typed_reinsurers as r where r.reinsurer_id = t.reinsurer_id)""",
-        ),
-        _has_rate(f"inception <= {_QUARTER_END}"),
-        *map(
-            _same_throughout_contract,
-            ("entity", "lob", "type", "currency", "premium", "inception", "expiry", "limit"),
-        ),
-        _same_throughout_contract("ceded_share"),
-    ),
 }
+_ALL = _RULES | RESERVE_RULES | OUTWARD_RULES | CAPITAL_RULES
 
 
 def rules_for(table: Table) -> list[Rule]:
-    return [*schema_rules(table), *(_RULES | RESERVE_RULES).get(table.name, ())]
+    return [*schema_rules(table), *_ALL.get(table.name, ())]

@@ -1,6 +1,6 @@
 """The input tables. Readers, basic rules and the input reference all derive from this."""
 
-from treatyline.book.schema import others, pricing, reserves, treaties
+from treatyline.book.schema import capital, others, outward, pricing, reserves, treaties
 
 TABLES = {
     table.name: table
@@ -25,8 +25,20 @@ TABLES = {
         reserves.CONSTRUCTION_CLAIMS,
         reserves.CONSTRUCTION_PREMIUMS,
         reserves.INFLATION_SCENARIOS,
-        others.FAC,
-        others.REINSURERS,
+        outward.FAC,
+        outward.REINSURERS,
+        outward.ENTITIES,
+        outward.CEDED_RESERVES,
+        outward.COLLATERAL,
+        outward.EXPOSURE_SHOCKS,
+        outward.OUTWARD_COVERS,
+        outward.PLACEMENTS,
+        outward.EVENT_LOSSES,
+        outward.EVENT_SPLITS,
+        capital.LINES,
+        capital.YIELD_CURVES,
+        capital.COUNTERPARTIES,
+        capital.SUPPLIED_AMOUNTS,
         others.CONTROL_TOTALS,
     )
 }

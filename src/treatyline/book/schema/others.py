@@ -1,4 +1,4 @@
-"""The tables of rates, triangles, outward cessions and the ledger's totals."""
+"""The tables of rates, triangles and the ledger's totals."""
 
 from dataclasses import replace
 
@@ -7,13 +7,12 @@ from treatyline.book.schema.columns import (
     CEDANT,
     CODE,
     DATE,
-    EXPIRY,
-    INCEPTION,
     INTEGER,
     LOB,
     MONEY,
     NUMBER,
     PERIOD,
+    QUARTER_END,
     ROW_CURRENCY,
     TEXT,
     TREATY,
@@ -22,8 +21,6 @@ from treatyline.book.schema.columns import (
     Table,
     optional,
 )
-
-_REINSURER = Column("reinsurer_id", TEXT, "The reinsurer's reference")
 
 FX_RATES = Table(
     "fx_rates",
@@ -67,47 +64,13 @@ TRIANGLES = Table(
     running=("value",),
 )
 
-FAC = Table(
-    "fac",
-    "contract and reinsurer",
-    ("fac_id", "reinsurer_id"),
-    (
-        Column("fac_id", TEXT, "The contract's reference"),
-        Column("entity", TEXT, "The entity of ours that cedes"),
-        LOB,
-        Column("type", CODE, "Kind of contract", codes=("quota_share", "xl")),
-        ROW_CURRENCY,
-        Column("premium", MONEY, "At 100%", above=0),
-        INCEPTION,
-        EXPIRY,
-        _REINSURER,
-        Column("share", NUMBER, "The reinsurer's share of what is ceded", above=0, most=1),
-        *optional(
-            Column("limit", MONEY, "At 100%. Required for `xl`", above=0),
-            Column("ceded_share", NUMBER, "The part that is ceded", default="1", above=0, most=1),
-        ),
-    ),
-)
-
-REINSURERS = Table(
-    "reinsurers",
-    "reinsurer",
-    ("reinsurer_id",),
-    (
-        _REINSURER,
-        *optional(
-            Column("group", TEXT, "Its parent group"), Column("rating", TEXT, "Its credit rating")
-        ),
-    ),
-)
-
 CONTROL_TOTALS = Table(
     "control_totals",
     "total in the ledger",
     ("measure", "date", "currency", "cedant", "lob", "treaty_id", "uw_year"),
     (
         Column("measure", CODE, "What is totalled", codes=("premium", "paid", "outstanding")),
-        Column("date", DATE, "The quarter end at which it stands"),
+        QUARTER_END,
         replace(ROW_CURRENCY, meaning="The currency of booking"),
         Column("amount", MONEY, "From inception to that date, at our share"),
         *optional(

@@ -9,6 +9,7 @@ from treatyline.book.schema.columns import (
     MONEY,
     NUMBER,
     PERIOD,
+    QUARTER_END,
     TEXT,
     Column,
     Table,
@@ -112,7 +113,7 @@ BOOKED_RESERVES = Table(
     ("segment", "date"),
     (
         _SEGMENT,
-        Column("date", DATE, "The quarter end at which it stands"),
+        QUARTER_END,
         Column("best_estimate", MONEY, "Undiscounted, in the reporting currency"),
         *optional(
             Column("case_reserves", MONEY, "In the accounts"),

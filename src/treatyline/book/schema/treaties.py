@@ -13,6 +13,7 @@ from treatyline.book.schema.columns import (
     MONEY,
     NUMBER,
     RATES,
+    REGION,
     ROW_CURRENCY,
     TEXT,
     TREATY,
@@ -67,6 +68,7 @@ TREATIES = Table(
             Column("share", NUMBER, "Our share", default="1", above=0, most=1),
             Column("priced_loss", MONEY, "Pricing's expected loss, at our share", least=0),
             Column("estimated_premium", MONEY, "Pricing's premium, at our share", least=0),
+            REGION,
         ),
     ),
 )

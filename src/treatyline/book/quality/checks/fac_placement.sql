@@ -6,6 +6,6 @@ select
     source_sheet,
     source_row
 from typed_fac
-where inception <= quarter_end()
+where inception < quarter_end() + 1 + interval 1 year
 window contract as (partition by fac_id)
 qualify sum(share) over contract < 1 - 1e-4 and row_id = min(row_id) over contract

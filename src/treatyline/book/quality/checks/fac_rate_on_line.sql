@@ -6,5 +6,6 @@ select
     source_sheet,
     source_row
 from typed_fac
-where inception <= quarter_end() and type = 'xl' and premium > 0.5 * "limit"
+where inception < quarter_end() + 1 + interval 1 year
+    and type = 'xl' and premium > 0.5 * "limit"
 qualify row_id = min(row_id) over (partition by fac_id)

@@ -1,0 +1,105 @@
+"""The best estimate, the standard formula, and the internal view."""
+
+import math
+from collections.abc import Iterator
+
+import dagster as dg
+import pandas as pd
+
+from treatyline.actuarial import typed_frame
+from treatyline.actuarial.capital import internal
+from treatyline.actuarial.capital.curves import Curves
+from treatyline.actuarial.capital.formula import Formula
+from treatyline.actuarial.capital.position import Position
+from treatyline.actuarial.capital.supplied import Supplied
+from treatyline.actuarial.capital.tables import capital_tables
+from treatyline.actuarial.outward.items import as_ceded
+from treatyline.assets.common import progress, result_spec, strips_of, write_result
+from treatyline.assets.exposure import CEDED, COLLATERAL, REINSURERS, YEAR, regime_of
+from treatyline.assets.outward import BUSINESS, COVERS, LINES, PLACEMENTS, read_covers
+from treatyline.book.draft import Draft
+
+_GIVEN = tuple(
+    f"intermediate.int_{name}"
+    for name in ("yield_curves", "supplied_amounts", "counterparties", "closing_rates")
+)
+_FORMULA = (LINES, BUSINESS, *CEDED, REINSURERS, COLLATERAL, COVERS, PLACEMENTS, *_GIVEN)
+_RISKS = ("results.segment_losses", "results.exposure_defaults", "results.exposure_default_years")
+_TABLES = {
+    "provisions": "Claims and premium provisions by segment: gross, ceded and net.",
+    "margins": "The risk margin by segment.",
+    "recoverables": "The ceded provisions by reinsurer, and their adjustment for default.",
+    "volumes": "The volumes and sigmas of premium and reserve risk.",
+    "names": "Each single name's probability of default, and the loss that it would cause.",
+    "modules": "Every module of the SCR, gross and net, with what it rests on.",
+    "parameters": "The regime's parameters and the supplied amounts.",
+    "discounts": "The gross claims provision by underwriting year.",
+}
+
+
+def read_formula(draft: Draft) -> Formula:
+    business, reinsurers, placements, collateral = draft.read(
+        BUSINESS, REINSURERS, PLACEMENTS, COLLATERAL
+    )
+    curves, supplied, counterparties, rates = draft.read(*_GIVEN)
+    regime, ceded = regime_of(draft), as_ceded(draft.read(*CEDED))
+    return Formula(
+        Position(business, ceded, reinsurers, Curves(curves), regime, Supplied(supplied, regime)),
+        [cover for cover in read_covers(draft) if cover.is_next],
+        placements,
+        collateral,
+        counterparties,
+        rates.set_index("currency")["rate"].get("EUR", math.nan),
+        draft.settings.capital.mitigation == "recoverables",
+    )
+
+
+@dg.multi_asset(
+    specs=[
+        result_spec(f"capital_{name}", "capital", text, *_FORMULA) for name, text in _TABLES.items()
+    ]
+)
+def standard_formula(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
+    formula = None
+    if len(draft.read(LINES)[0]):
+        progress.info("Calculating the best estimate and the SCR")
+        formula = read_formula(draft)
+    for name, table in capital_tables(formula, draft.settings.currency).items():
+        yield write_result(draft, f"capital_{name}", table)
+
+
+@dg.multi_asset(
+    specs=[
+        result_spec(
+            "capital_internal",
+            "capital",
+            "One-year capital from the simulations, by risk, line and reinsurer.",
+            *(LINES, BUSINESS, *CEDED, *YEAR, *_RISKS),
+        )
+    ]
+)
+def internal_view(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
+    table: pd.DataFrame = typed_frame([], internal.COLUMNS)
+    if len(draft.read(LINES)[0]):
+        business, lines, losses = draft.read(BUSINESS, *YEAR)
+        paths, defaults, default_years = draft.read(*_RISKS)
+        reserve, unmodelled = internal.net_reserve_losses(
+            business, as_ceded(draft.read(*CEDED)), strips_of(paths)
+        )
+        [book] = lines[lines["level"] == "book"][:1].to_dict("records") or [{"mean": 0.0}]
+        said = [book["reason"]] if isinstance(book.get("reason"), str) else []
+        risks = internal.Risks(
+            draft.settings.exposure.years,
+            reserve,
+            {lob: strip for lob, strip in strips_of(losses).items() if lob},
+            default_years,
+            lacks={
+                "reserve": [] if reserve else unmodelled,
+                "premium": said * math.isnan(book["mean"]),
+                "default": defaults["reason"].dropna().tolist(),
+            },
+            caveats={"reserve": unmodelled, "premium": said, "default": []},
+        )
+        correlation = draft.settings.capital.reserve_correlation
+        table = internal.internal_table(risks, correlation, draft.settings.seed)
+    yield write_result(draft, "capital_internal", table)

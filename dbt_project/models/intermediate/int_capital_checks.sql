@@ -1,0 +1,70 @@
+with warnings (name, subject, detail) as (
+    select 'outward', 'next year', reason
+    from {{ ref('outward_year') }}
+    where level = 'book' and basis = 'gross' and reason is not null
+
+    union all
+    select 'exposure', if(count(*) = 1, min(reinsurer_id), count(*) || ' reinsurers'), reason
+    from {{ ref('reinsurer_exposure') }}
+    where reason is not null
+    group by reason
+
+    union all
+    select
+        'exposure',
+        treatment || ' contracts',
+        format(
+            'the 1-in-200 leaves out {} of them, which expect {:,.0f} of loss at 100%',
+            count(*),
+            {{ repeatable_sum('expected_loss') }}
+        )
+    from {{ ref('fac_contracts') }}
+    where treatment in ('dropped', 'out_of_scope')
+    group by treatment
+
+    union all
+    select
+        'exposure',
+        test || ' of ' || subject,
+        concat('the simulation gives ', round(simulated, 2), ' against an exact ', round(exact, 2))
+    from {{ ref('exposure_tests') }}
+    where verdict = 'fail'
+
+    union all
+    select 'exposure', 'projection', 'it lacks a payment pattern for ' || string_agg(lob, ', ' order by lob)
+    from (
+        select lob from {{ source('capital', 'ceded_treaties') }}
+        where flows is null and (outstanding + ibnr <> 0 or year_loss <> 0)
+        union
+        select lob from {{ source('capital', 'ceded_fac') }}
+        where flows is null and outstanding + ibnr <> 0
+    )
+    having count(*) > 0
+
+    union all
+    select 'appetite', reinsurer_id, flags from {{ ref('reinsurer_exposure') }} where flags is not null
+
+    union all
+    select 'best_estimate', if(count(distinct segment) = 1, min(segment_name), 'several segments'), reason
+    from {{ ref('best_estimates') }}
+    where reason is not null
+    group by reason
+
+    union all
+    select 'scr', module, reason
+    from {{ ref('scr') }}
+    where module in ('scr', 'solvency_ratio', 'risk_margin') and status = 'failed'
+    qualify position = min(position) over (partition by reason)
+
+    union all
+    select 'scr', 'pro forma', 'it is not on the parameters in force at the quarter end'
+    from {{ ref('scr') }}
+    where module = 'scr' and pro_forma
+
+    union all
+    select 'scr', name, 'it is supplied, but no module of this close uses it'
+    from {{ ref('scr_parameters') }}
+    where not is_used
+)
+
+select name, subject, 'warn' as verdict, {{ sentence('detail') }} as detail from warnings

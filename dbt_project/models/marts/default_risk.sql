@@ -1,0 +1,1 @@
+{{ published(source('capital', 'exposure_defaults'), 'reinsurer_id nulls first') }}

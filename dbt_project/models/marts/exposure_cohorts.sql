@@ -1,0 +1,1 @@
+{{ published(source('capital', 'exposure_cohorts'), 'shock, cohort, years_ahead') }}

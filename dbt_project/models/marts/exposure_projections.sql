@@ -1,0 +1,1 @@
+{{ published(source('capital', 'exposure_projections'), 'shock, reinsurer_id, years_ahead') }}

@@ -1,0 +1,1 @@
+{{ published(source('capital', 'exposure_tests'), 'test, subject') }}

@@ -1,0 +1,1 @@
+{{ published(source('capital', 'capital_internal'), 'level, name') }}

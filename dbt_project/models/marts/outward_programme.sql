@@ -1,0 +1,1 @@
+{{ published(source('capital', 'year_covers'), 'step, retention, cover_id') }}

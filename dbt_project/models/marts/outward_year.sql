@@ -1,0 +1,1 @@
+{{ published(source('capital', 'year_lines'), 'level desc, lob, basis = \'net\', basis desc') }}

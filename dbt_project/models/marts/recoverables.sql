@@ -1,0 +1,1 @@
+{{ published(source('capital', 'capital_recoverables'), 'reinsurer_id, segment, provision') }}

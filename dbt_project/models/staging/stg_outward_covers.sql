@@ -1,0 +1,20 @@
+select
+    row_id,
+    cover_id,
+    cast(uw_year as integer) as uw_year,
+    type,
+    cast(step as integer) as step,
+    currency,
+    cast(share as double) as share,
+    lobs,
+    treaties,
+    {{ money('retention') }} as retention,
+    {{ money('"limit"') }} as "limit",
+    {{ money('aad') }} as aad,
+    {{ money('aal') }} as aal,
+    cast(reinstatements as integer) as reinstatements,
+    reinstatement_rates,
+    {{ money('premium') }} as premium,
+    cast(commission as double) as commission,
+    {{ source_columns() }}
+from {{ source('raw', 'outward_covers') }}

@@ -1,0 +1,1 @@
+"""The Solvency II best estimate and standard formula, and the internal view beside them."""

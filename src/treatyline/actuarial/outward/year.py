@@ -1,0 +1,164 @@
+"""Next year's simulated losses and result, gross, ceded and net."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from treatyline.actuarial import Floats, sampling, typed_frame
+from treatyline.actuarial.outward.covers import Cover, premium_shares, scopes_of
+from treatyline.actuarial.outward.programme import Losses, cede
+from treatyline.actuarial.outward.sources import Model
+
+LEVEL = 0.995
+_MEASURES = ("mean", "mean_error", "sd", "var995", "var995_error", "tvar995")
+LINES = dict.fromkeys(("level", "lob", "basis"), "str") | dict.fromkeys(
+    ("premium", "expenses", "attritional", *_MEASURES, "result"), "float64"
+)
+LINES |= {"reason": "str"}
+COVERS = {"cover_id": "str", "uw_year": "int32", "type": "str", "step": "int32"} | dict.fromkeys(
+    (
+        *("retention", "limit", "share", "premium", "reinstatement_premium", "commission"),
+        *(*_MEASURES, "attachment_probability", "exhaustion_probability"),
+    ),
+    "float64",
+)
+# The rates at which past covers respond to late claims need no more years than this.
+_RATE_YEARS = 20_000
+
+
+def floors(covers: Sequence[Cover], parts: pd.DataFrame) -> Floats:
+    """Return, by part, the least event that any of these covers could pay."""
+    retentions = [c.layer.retention if c.kind == "xl" else math.inf for c in covers]
+    within = np.where(scopes_of(covers, parts), np.array(retentions)[:, None], math.inf)
+    return within.min(axis=0, initial=math.inf)
+
+
+def measures(sample: Floats) -> dict[str, float]:
+    ordered, sd = np.sort(sample), float(sample.std())
+    return {
+        "mean": float(sample.mean()),
+        "mean_error": sd / math.sqrt(len(sample)),
+        "sd": sd,
+        "var995": sampling.quantile(ordered, LEVEL),
+        "var995_error": sampling.quantile_error(ordered, LEVEL),
+        "tvar995": sampling.tail_mean(ordered, LEVEL),
+    }
+
+
+@dataclass(frozen=True, eq=False)
+class Ceded:
+    """Covers by years, and parts by years. `means` is covers by parts."""
+
+    recoveries: Floats
+    reinstatements: Floats
+    losses: Floats
+    costs: Floats
+    means: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Year:
+    model: Model
+    losses: Losses
+    covers: Sequence[Cover]
+
+    @cached_property
+    def gross(self) -> Floats:
+        return self.losses.totals
+
+    @cached_property
+    def scopes(self) -> Any:
+        return scopes_of(self.covers, self.model.parts)
+
+    @cached_property
+    def ceded(self) -> Ceded:
+        parts, years = self.gross.shape
+        by_cover, by_part = np.zeros((2, len(self.covers), years)), np.zeros((2, parts, years))
+        means = np.zeros(self.scopes.shape)
+        for recovery in cede(self.covers, self.scopes, self.losses):
+            amounts = np.array([recovery.ceded.totals, recovery.reinstatement])
+            by_cover[:, recovery.place] = amounts.sum(axis=1)
+            by_part += amounts
+            means[recovery.place] = amounts[0].mean(axis=1)
+        return Ceded(by_cover[0], by_cover[1], by_part[0], by_part[1], means)
+
+    @cached_property
+    def premiums(self) -> tuple[Floats, Floats]:
+        """The premium ceded and the commission on it, covers by parts."""
+        gross = self.model.parts["premium"].to_numpy()
+        shares = premium_shares(self.covers, self.scopes, self.scopes @ np.nan_to_num(gross))
+        ceded, commissions = (np.where(share != 0, share * gross, 0.0) for share in shares)
+        return ceded, commissions
+
+    @property
+    def net_costs(self) -> Floats:
+        """What varies of the net result, parts by years."""
+        return self.gross - self.ceded.losses + self.ceded.costs
+
+    def late_rates(self, covers: Sequence[Cover]) -> Floats:
+        """Return what each of a past year's covers would pay at 100% of what it sees, by part."""
+        found = np.zeros((len(covers), len(self.model.parts)))
+        if any(cover.kind == "xl" for cover in covers):
+            scopes = scopes_of(covers, self.model.parts)
+            for recovery in cede(covers, scopes, self._first_years):
+                seen = covers[recovery.place].share * recovery.seen.totals.sum(axis=1)
+                paid = recovery.ceded.totals.sum(axis=1)
+                np.divide(paid, seen, out=found[recovery.place], where=seen > 0)
+        return found
+
+    @cached_property
+    def _first_years(self) -> Losses:
+        return self.losses.first(_RATE_YEARS)
+
+    def line_table(self) -> pd.DataFrame:
+        lobs = self.model.parts["lob"]
+        rows = [row for lob in lobs.unique() for row in self._rows((lobs == lob).to_numpy(), lob)]
+        return typed_frame([*rows, *self._rows(np.ones(len(lobs), bool), None)], LINES)
+
+    def _rows(self, own: Any, lob: str | None) -> Iterator[dict[str, Any]]:
+        parts, (ceded, commissions) = self.model.parts[own], self.premiums
+        gross = np.array([parts[name].sum(skipna=False) for name in ("premium", "expenses")])
+        premium = ceded[:, own].sum() + self.ceded.costs[own].sum(axis=0).mean()
+        given = np.array([premium, commissions[:, own].sum()])
+        losses, recovered = self.gross[own].sum(axis=0), self.ceded.losses[own].sum(axis=0)
+        reasons = [*self.model.caveats] if lob is None else []
+        if np.isnan(gross).any():
+            reasons.append("its result needs every renewal's premium, and its line in lines")
+        for basis, (premium, expenses), sample in (
+            ("gross", gross, losses),
+            ("ceded", given, recovered),
+            ("net", gross - given, losses - recovered),
+        ):
+            yield measures(sample) | {
+                "level": "book" if lob is None else "lob",
+                "lob": lob,
+                "basis": basis,
+                "premium": premium,
+                "expenses": expenses,
+                "attritional": self.model.attritional[own].sum() if basis == "gross" else None,
+                "result": premium - expenses - sample.mean(),
+                "reason": "; ".join(reasons) or None,
+            }
+
+    def cover_table(self) -> pd.DataFrame:
+        rows = []
+        for place, cover in enumerate(self.covers):
+            layer, paid = cover.layer, self.ceded.recoveries[place]
+            row = {"cover_id": cover.name, "uw_year": cover.year, "type": cover.kind}
+            row |= {"step": cover.step, "share": cover.share} | measures(paid)
+            row["premium"], row["commission"] = (amounts[place].sum() for amounts in self.premiums)
+            row["reinstatement_premium"] = self.ceded.reinstatements[place].mean()
+            if cover.kind != "quota_share":
+                is_xl = cover.kind == "xl"
+                start, limit = (layer.retention, layer.limit) if is_xl else (layer.aad, layer.aal)
+                row |= {"retention": start, "limit": limit if math.isfinite(limit) else None}
+                row["attachment_probability"] = (paid > 0).mean()
+                full = (paid > 0) & (paid >= cover.share * min(limit, layer.aal) * (1 - 1e-9))
+                row["exhaustion_probability"] = full.mean()
+            rows.append(row)
+        return typed_frame(rows, COVERS)
