@@ -63,6 +63,7 @@ def _build(context: dg.AssetExecutionContext, draft: Draft) -> _Events:
     }
     progress.info("Building %d dbt models and running %d tests", len(models), len(tests))
     names = [_MANIFEST["nodes"][unique_id]["name"] for unique_id in (*models, *tests)]
+    draft.release()
     results = run_dbt("build", draft.database, names)
 
     with draft.connect() as connection:

@@ -1,5 +1,6 @@
 """Close a quarter in this process."""
 
+import gc
 import io
 import logging
 import os
@@ -62,11 +63,14 @@ def close_quarter(book: Path, quarter: Quarter) -> Closed:
 
 
 def _run_job(book: Path, quarter: Quarter) -> Any:
+    # The stack makes millions of lasting objects, and collecting often would walk them each time.
+    gc.set_threshold(200_000, 20, 100)
     from treatyline.orchestration.definitions import defs  # noqa: I001 (turns telemetry off)
     from dagster import DagsterInstance
+    from treatyline.orchestration.run_history import kept_open
 
     os.environ[BOOK_VARIABLE] = str(book)
-    with DagsterInstance.from_config(str(dagster_home(book))) as instance:
+    with DagsterInstance.from_config(str(dagster_home(book))) as instance, kept_open(instance):
         return defs.resolve_job_def("close").execute_in_process(
             _QUIET,
             instance=instance,

@@ -23,6 +23,7 @@ from treatyline.assets import (
 from treatyline.assets.common import refusals_as_failures
 from treatyline.book.draft import Draft, open_draft
 from treatyline.orchestration.instance import BOOK_VARIABLE
+from treatyline.orchestration.run_history import kept_open
 from treatyline.quarter import Quarter
 
 _MODULES = [
@@ -57,13 +58,14 @@ class DraftResource(dg.ConfigurableResource[Draft]):
             with refusals_as_failures():
                 quarter = Quarter.parse(run.tags.get("dagster/partition", ""))
                 draft = stack.enter_context(open_draft(Path(self.book).resolve(), quarter))
+            assert context.instance is not None
+            stack.enter_context(kept_open(context.instance))
             _end_killed_runs(context.instance, run)
             yield draft
 
 
-def _end_killed_runs(instance: dg.DagsterInstance | None, run: dg.DagsterRun) -> None:
+def _end_killed_runs(instance: dg.DagsterInstance, run: dg.DagsterRun) -> None:
     """This run holds the quarter, so an older one that the history shows as running was killed."""
-    assert instance is not None
     quarter = {"dagster/partition": run.tags["dagster/partition"]}
     running = dg.RunsFilter(statuses=_UNFINISHED, tags=quarter)
     for older in instance.get_runs(running, cursor=run.run_id):

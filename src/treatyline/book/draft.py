@@ -29,6 +29,7 @@ class Draft:
         self.database = folder / revisions.DATABASE
         self.revision = revisions.latest_number(book, quarter) + 1
         self.previous = revisions.previous_close(book, quarter)
+        self._anchor: Connection | None = None
 
     @cached_property
     def extracts(self) -> Extracts:
@@ -65,7 +66,15 @@ class Draft:
             return quarter, [read_frame(connection, f"from {t} order by all") for t in tables]
 
     def connect(self) -> Connection:
+        # While one connection stays open, the others neither load nor checkpoint the file.
+        self._anchor = self._anchor or connect(self.database)
         return connect(self.database)
+
+    def release(self) -> None:
+        """Let go of the database, so that dbt can open it or the folder can move."""
+        if anchor := self._anchor:
+            self._anchor = None
+            anchor.close()
 
     def read(self, *tables: str) -> list[pd.DataFrame]:
         with self.connect() as connection:
@@ -82,6 +91,7 @@ class Draft:
         # Closing a connection hides a failed checkpoint, which leaves the tables in a side file.
         with self.connect() as connection:
             run(connection, "checkpoint")
+        self.release()
         manifest = {
             "format_version": revisions.FORMAT_VERSION,
             "quarter": str(self.quarter),
@@ -119,7 +129,11 @@ def open_draft(book: Path, quarter: Quarter) -> Iterator[Draft]:
         # A killed close leaves its draft here.
         shutil.rmtree(scratch, ignore_errors=True)
         (scratch / "revision").mkdir(parents=True)
-        yield Draft(book, quarter, scratch / "revision")
+        draft = Draft(book, quarter, scratch / "revision")
+        try:
+            yield draft
+        finally:
+            draft.release()
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
         lock.release()
