@@ -17,6 +17,9 @@ SETTINGS_PAGES = (
     "reserving",
     "triangles",
     "construction",
+    "outward",
+    "exposure",
+    "capital",
 )
 
 

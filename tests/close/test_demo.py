@@ -15,7 +15,7 @@ def test_the_book_has_the_promised_shape(demo):
             count(distinct currency) as currencies
         from staging.stg_treaties"""
     )
-    assert list(shape.values()) == [18, 54, 15, 3, 5, 4]
+    assert list(shape.values()) == [19, 57, 15, 3, 6, 4]
     for line in demo.rows("from marts.reserve_summary where level = 'lob' and ibnyr > 0"):
         assert 0.55 < (line["ultimate"] + line["unexpired_loss"]) / float(line["premium"]) < 0.85
 
@@ -23,7 +23,7 @@ def test_the_book_has_the_promised_shape(demo):
 def test_the_planted_breaks_are_found_and_no_others(demo):
     planted = {(row["check"], row["subject"]) for row in read_csv(demo.book / "truth/breaks.csv")}
     doubts = {"triangle", "calibration", "challenge", "layer_reserve"}
-    doubts |= {"triangle_assumption", "reserve_risk"}
+    doubts |= {"triangle_assumption", "reserve_risk", "best_estimate", "appetite"}
     assert {key for key in demo.warnings() if key[0] not in doubts} == planted
 
 
@@ -89,6 +89,29 @@ def test_the_construction_reserves_are_near_the_truth(demo):
     assert damage["recovery_rate"] == pytest.approx(0.55, abs=0.01)
 
 
+def test_the_fac_book_and_the_capital_are_whole(demo):
+    rows = demo.rows("from marts.reinsurer_exposure order by var995 desc")
+    assert len(rows) == 200 and all(row["net_exposure"] > 0 for row in rows)
+    assert 0.4 < rows[7]["cumulative_share"] < 0.6 < rows[19]["cumulative_share"] < 0.8
+    assert demo.rows("select count(*) as n from marts.fac_contracts") == [{"n": 27_700}]
+    assert demo.rows("from marts.exposure_tests where verdict = 'fail'") == []
+    assert demo.rows("from marts.scr where amount is null") == []
+    internal = demo.rows("from marts.internal_capital")
+    [total] = [row["capital"] for row in internal if row["name"] == "total"]
+    for levels in (("risk",), ("lob", "reinsurer")):
+        parts = (row["allocated"] for row in internal if row["level"] in levels)
+        assert sum(parts) == pytest.approx(total)
+
+
+def test_the_simulated_year_costs_what_pricing_expects(demo):
+    [priced] = demo.rows(
+        "select sum(priced_loss) as loss from marts.treaty_years where lob = 'aviation' and uw_year = 2025"
+    )
+    [year] = demo.rows("from marts.outward_year where lob = 'aviation' and basis = 'gross'")
+    assert year["mean"] == pytest.approx(priced["loss"], abs=4 * year["mean_error"])
+    assert 0.4 < year["attritional"] / year["mean"] < 0.6
+
+
 def test_a_lines_prior_is_its_priced_loss(demo):
     priced = demo.rows(
         """select sum(priced_loss) as prior from marts.treaty_reconciliation
@@ -126,7 +149,7 @@ def test_the_report_works_offline(demo, page):
     assert f"{whole['q995']:,.0f}" in page.inner_text("#ranges")
     page.evaluate("document.querySelectorAll('details:has(svg)').forEach(d => d.open = true)")
     boxes = [chart.bounding_box() for chart in page.locator("figure svg").all()]
-    assert len(boxes) == 25
+    assert len(boxes) == 31
     assert all(box["width"] > 300 and box["height"] > 100 for box in boxes)
 
     page.locator("#treaties summary").first.click()

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from tests.support import SMALL_BOOK, close, read_csv, reference, write_book
+from tests.support import SMALL_BOOK, as_csv, close, read_csv, reference, write_book
 
 SCHEDULE_P = "schedule_p_comauto_1988.csv"
 
@@ -63,24 +63,73 @@ def test_later_cells_and_other_columns_are_left_out_in_the_open(schedule_p):
     [file] = schedule_p.rows("from marts.input_files")
     assert (file["rows_used"], file["rows_set_aside"]) == (158 * 55, 158 * 45)
     assert "incurred, bulk" in schedule_p.warnings()["ignored_columns", "extracts/triangles.csv"]
-    assert "by the quarter end: treaty reserves, construction, FAC." in schedule_p.report
+    assert "by the quarter end: treaty reserves, construction, FAC, capital." in schedule_p.report
 
 
-def test_fac_alone_closes(tmp_path):
-    fac = """fac_id,entity,lob,type,currency,premium,inception,expiry,reinsurer_id,share,ceded_share
-        A,E,fire,quota_share,USD,1000,2025-01-01,2025-12-31,R1,0.6,0.5
-        A,E,fire,quota_share,USD,1000,2025-01-01,2025-12-31,R2,0.4,0.5
-        B,E,fire,quota_share,EUR,70,2024-01-01,2024-12-31,R1,1,
-        C,E,fire,quota_share,JPY,70,2026-01-01,2026-12-31,R1,1,"""
+@pytest.fixture(scope="module")
+def fac_alone(tmp_path_factory):
+    """A printed book's cells, long expired, beside three contracts and a mixed book of next year."""
+    terms = {"entity": "E", "lob": "fire", "type": "quota_share", "currency": "EUR", "share": 1}
+    past, coming = ({"inception": f"{y}-01-01", "expiry": f"{y}-12-31"} for y in (2025, 2026))
+    rows = [
+        terms
+        | past
+        | {"fac_id": "A", "currency": "USD", "premium": 1000, "ceded_share": 0.5}
+        | line
+        for line in ({"reinsurer_id": "R1", "share": 0.6}, {"reinsurer_id": "R2", "share": 0.4})
+    ]
+    rows += [terms | {"fac_id": "B", "currency": "JPY", "premium": 70, "reinsurer_id": "R1", "inception": "2027-01-01", "expiry": "2027-12-31"}]  # fmt: skip
+    mixed = [{"premium": 0.1}] * 40 + [{"premium": 1}] * 3
+    mixed += [{"type": "xl", "premium": 0.02, "limit": 10}] * 20
+    rows += [terms | coming | {"fac_id": f"M{n}", "reinsurer_id": "R3"} | one for n, one in enumerate(mixed)]  # fmt: skip
+    for cell in read_csv(reference("fac/book_entity_lob.csv")):
+        count, where = int(cell["fac_count"]), {name: cell[name] for name in ("entity", "lob")}
+        own = terms | past | where | {"reinsurer_id": "R4", "premium": round(1000 * max(float(cell["premium_keur"]), 0.001) / count, 4)}  # fmt: skip
+        rows += [own | {"fac_id": f"{cell['entity']} {cell['lob']} {n}"} for n in range(count)]
+    rows += [terms | past | {"fac_id": f"N{n}", "entity": "N", "premium": n, "reinsurer_id": "R4"} for n in range(1, 201)]  # fmt: skip
     # A TOML date among the settings must reach the manifest too.
-    settings = 'currency = "EUR"\n[[sources]]\nfiles = "fx_rates"\ndefaults.date = 2025-12-31'
-    closed = close(
-        write_book(tmp_path, settings, fac=fac, fx_rates="currency,rate\nUSD,0.9"), "2025Q4"
+    settings = 'currency = "EUR"\nexposure.rho_cell = 0.5\n[[sources]]\nfiles = "fx_rates"\ndefaults.date = 2025-12-31'
+    tables = {"fac": as_csv(rows), "fx_rates": "currency,rate\nUSD,0.9"}
+    return close(write_book(tmp_path_factory.mktemp("fac"), settings, **tables), "2025Q4")
+
+
+def test_fac_alone_closes(fac_alone):
+    cessions = fac_alone.rows("from marts.fac_cessions where fac_id in ('A', 'B', 'M0')")
+    found = [(row["ceded_premium"], row["in_force"]) for row in cessions]
+    assert found == [(Decimal(270), True), (Decimal(180), True), (Decimal("0.1"), False)]
+    assert "FAC: 27,985 contracts" in fac_alone.output.stdout
+    assert (
+        "by the quarter end: treaty reserves, triangles, construction, capital." in fac_alone.report
     )
-    cessions = [(r["ceded_premium"], r["in_force"]) for r in closed.rows("from marts.fac_cessions")]
-    assert cessions == [(Decimal(270), True), (Decimal(180), True), (Decimal(70), False)]
-    assert "FAC: 2 contracts, EUR 520 ceded." in closed.output.stdout
-    assert "by the quarter end: treaty reserves, triangles, construction." in closed.report
+    first, _, third, _ = fac_alone.rows("from marts.reinsurer_exposure")
+    assert (first["var995"], first["runoff_exposure"], first["net_exposure"]) == (0, None, None)
+    assert "neither ceded_reserves nor a payment pattern" in first["reason"]
+    assert (third["expected_recoveries"], third["net_exposure"]) == pytest.approx((7.4, third["var995"] / 2))  # fmt: skip
+    # By conditional FFT, at correlations of 0.5 and 0.
+    assert third["var995_low"] < 27.836 < third["var995_high"]
+    assert third["var995_independent"] == pytest.approx(16.611, rel=0.01)
+    assert third["correlation_effect"] == "up"
+    assert {row["verdict"] for row in fac_alone.rows("from marts.exposure_tests")} == {"pass", None}
+
+
+def test_the_fac_profile_matches_the_printed_one(fac_alone):
+    profile = {row["entity"]: row for row in fac_alone.rows("from marts.fac_profile where level = 'entity'")}  # fmt: skip
+    for printed in read_csv(reference("fac/book_by_entity.csv")):
+        row, hhi = profile[printed["entity"]], float(printed["hhi_x100"])
+        assert row["contracts"] == int(printed["fac_count"])
+        assert row["premium"] / 1000 == pytest.approx(float(printed["premium_keur"]), abs=3)
+        # This book has one line more than the printed fifteen.
+        assert (row["hhi"], row["hhi_normalised"]) == pytest.approx((hhi, (16 * hhi - 100) / 15), abs=0.03)  # fmt: skip
+
+
+def test_outlying_premiums_are_flagged_and_kept(fac_alone):
+    rows = fac_alone.rows("from marts.fac_contracts where entity = 'N' and is_outlier")
+    assert sorted(row["premium"] for row in rows) == [1, 2, 199, 200]
+    assert (rows[0]["lower_bound"], rows[0]["upper_bound"]) == pytest.approx((2.99, 198.01))
+    assert (
+        fac_alone.rows("from marts.fac_contracts where is_outlier and bounds_from = 'cell'") == rows
+    )
+    assert fac_alone.rows("select distinct bounds_from from marts.fac_contracts where entity = 'E'") == [{"bounds_from": "entity"}]  # fmt: skip
 
 
 def test_treaties_alone_hold_their_priced_loss(tmp_path):
@@ -89,9 +138,19 @@ def test_treaties_alone_hold_their_priced_loss(tmp_path):
     }
     tables["premiums"] = "treaty_id,uw_year,layer,booking_date,currency,amount\n"
     tables["premiums"] += "MOT-IE,2023,1,2026-01-01,EUR,5"
+    tables["lines"] = "lob,segment,expense_rate,handling_rate\nmotor,motor_liability,0.1,0"
     closed = close(write_book(tmp_path, **tables), "2025Q4")
     for row in closed.layers().values():
         assert (row["premium"], row["method"], row["status"]) == (None, "expected_loss", "warning")
         assert row["ibnyr"] == pytest.approx(float(row["priced_loss"]))
     assert {("missing_table", "claims"), ("missing_table", "premiums")} < set(closed.warnings())
     assert "on 6 layers reserved without generators" in closed.report
+    # Nothing that the SCR lacks is taken as zero.
+    modules = {row["module"]: row for row in closed.rows("from marts.scr")}
+    assert [modules[name]["amount"] for name in ("premium_reserve", "catastrophe", "scr")] == [
+        None
+    ] * 3
+    assert "a payment pattern for motor" in modules["premium_reserve"]["reason"]
+    assert "liability in lines" in modules["premium_reserve"]["reason"]
+    assert modules["market"]["reason"] == "it lacks the supplied amount market"
+    assert "There is no SCR" in closed.report

@@ -1,0 +1,263 @@
+"""A book that can be worked by hand, from its extracts to its SCR."""
+
+import math
+import shutil
+
+import numpy as np
+import openpyxl
+import pytest
+from scipy import stats
+
+from tests.support import append, as_csv, close, write_book
+
+DAY, RATE = "2025-12-31", 0.02
+ZEROS = (
+    "earthquake flood hail subsidence vessel platform aviation lapse life health intangible_assets"
+)
+ZEROS += " overdue_receivables loss_absorption"
+SUPPLIED = [
+    *({"item": item, "amount": 0} for item in ZEROS.split()),
+    {"item": "windstorm", "amount": 500, "lob": "fire"},
+    {"item": "fire", "amount": 90, "net": 60},
+    {"item": "market", "amount": 100},
+    {"item": "other_receivables", "amount": 40},
+    {"item": "own_funds", "amount": 2000},
+    {"item": "adc_share", "amount": 0.5, "segment": "fire_property"},
+]
+TABLES = {
+    # A direct line that incepts each July, and an excess layer that incepts each January.
+    "treaties": """treaty_id,uw_year,layer,cedant,lob,type,currency,inception,expiry,retention,limit,priced_loss,region
+        D,2024,1,Us,fire,direct,EUR,2024-07-01,2025-06-30,,,480,2
+        D,2025,1,Us,fire,direct,EUR,2025-07-01,2026-06-30,,,600,2
+        X,2025,1,Them,fire,xl,USD,2025-01-01,2025-12-31,100,50,40,4""",
+    "premiums": """treaty_id,uw_year,layer,booking_date,currency,amount
+        D,2024,1,2024-07-01,EUR,800
+        D,2025,1,2025-07-01,EUR,1000
+        X,2025,1,2025-01-01,USD,100""",
+    "claims": """claim_id,treaty_id,uw_year,layer,occurrence_date,advice_date,status,currency,paid,outstanding,event_id
+        A,D,2024,1,2024-08-01,2025-01-01,revised,EUR,300,100,
+        B,D,2025,1,2025-08-01,2025-09-01,revised,EUR,20,130,STORM
+        C,D,2025,1,2025-08-01,2025-09-01,revised,EUR,0,50,STORM""",
+    "patterns": """lob,kind,age_months,share
+        fire,reporting,6,0.4
+        fire,reporting,12,0.8
+        fire,reporting,18,1
+        fire,payment,6,0.2
+        fire,payment,18,0.6
+        fire,payment,30,1
+        cargo,payment,12,0.5
+        cargo,payment,24,1""",
+    "fx_rates": f"currency,date,rate\nUSD,{DAY},0.5",
+    "outward_covers": """cover_id,uw_year,type,step,currency,share,treaties,retention,limit,reinstatements,reinstatement_rates,premium,commission
+        XL,2025,xl,1,EUR,1,D,100,200,1,1,50,
+        QS,2025,quota_share,2,EUR,0.25,D,,,,,,0.3""",
+    "placements": "cover_id,uw_year,reinsurer_id,share\nXL,2025,R1,1\nQS,2025,R1,0.2\nQS,2025,R2,0.8",
+    "event_losses": "event_id,treaty_id,rate,currency,loss\nE,D,0.1,USD,500",
+    "reinsurers": "reinsurer_id,rating,appetite_limit,balance\nR1,AA-,,10\nR2,Baa1,100,\nR3,,,",
+    "collateral": "collateral_id,reinsurer_id,kind,currency,market_value,haircut\nL,R2,deposit,USD,40,0.1",
+    "fac": """fac_id,entity,lob,type,currency,premium,inception,expiry,reinsurer_id,share
+        F,E,cargo,quota_share,EUR,60,2025-01-01,2025-12-31,R3,1""",
+    "entities": "entity,tax_rate\nE,0.3",
+    "exposure_shocks": "shock,kind,value\nprudent,prudence,1.5",
+    "lines": """lob,segment,expense_rate,handling_rate
+        fire,fire_property,0.2,0.1
+        cargo,marine_aviation_transport,0,0""",
+    "yield_curves": "currency,date,maturity,rate\n"
+    + "".join(f"{c},{DAY},{n},{RATE}\n" for c in ("EUR", "USD") for n in (1, 2, 3)),
+    "counterparties": f"name,date,currency,amount,rating\nBank,{DAY},EUR,200,A",
+    "supplied_amounts": as_csv([row | {"date": DAY, "author": "Risk"} for row in SUPPLIED]),
+}
+SETTINGS = """currency = "EUR"
+treaty_reserving.backtest_quarters = 0
+outward.frequency_shock = 0
+exposure.split = "share"
+"""
+V1, V2 = (1 + RATE) ** -0.5, (1 + RATE) ** -1.5
+# Each year's reserve is its case reserves, and its priced loss on what is earned but unreported.
+OLD, NEW, EXCESS = 100, 180 + 600 * 0.1, 20 * 0.2
+UNEXPIRED = 300
+
+
+@pytest.fixture(scope="module")
+def closed(tmp_path_factory):
+    return close(write_book(tmp_path_factory.mktemp("capital"), SETTINGS, **TABLES), "2025Q4")
+
+
+def by(closed, mart, *keys):
+    rows = closed.rows(f"from marts.{mart}")
+    return {tuple(row[k] for k in keys) if keys[1:] else row[keys[0]]: row for row in rows}
+
+
+def amounts(closed, column="amount"):
+    return {name: row[column] for name, row in by(closed, "scr", "module").items()}
+
+
+def test_the_simulated_year(closed):
+    covers, year = (
+        by(closed, "outward_programme", "cover_id"),
+        by(closed, "outward_year", "level", "basis"),
+    )
+    # An event of 250 costs the layer 150, twice and two thirds at most.
+    hits = stats.poisson(0.1)
+    excess = 150 * hits.pmf(1) + 300 * hits.pmf(2) + 400 * hits.sf(2)
+    assert covers["XL"]["mean"] == pytest.approx(excess, abs=4 * covers["XL"]["mean_error"])
+    assert covers["XL"]["attachment_probability"] == pytest.approx(hits.sf(0), abs=0.004)
+    assert covers["QS"]["mean"] == pytest.approx(
+        0.25 * (600 - excess), abs=4 * covers["QS"]["mean_error"]
+    )
+    assert (covers["QS"]["premium"], covers["QS"]["commission"]) == pytest.approx((0.25 * 950, 75))
+    gross = year["book", "gross"]
+    assert (gross["premium"], gross["expenses"], gross["attritional"]) == pytest.approx(
+        (1050, 210, 575)
+    )
+    assert gross["mean"] == pytest.approx(620, abs=4 * gross["mean_error"])
+
+
+def test_the_ceded_reserves(closed):
+    ceded = by(closed, "outward_reserves", "cover_id")
+    # The two claims of the storm are one event of 200, of which 20 is paid.
+    assert (ceded["XL"]["paid"], ceded["XL"]["outstanding"]) == pytest.approx((0, 100))
+    assert ceded["XL"]["ibnr"] == pytest.approx(60 * 15 / 600, rel=0.08)
+    whole = 100 + ceded["XL"]["ibnr"] + ceded["XL"]["unexpired_loss"]
+    assert ceded["XL"]["reinstatement_premium"] == pytest.approx(50 * whole / 200)
+    assert (ceded["QS"]["paid"], ceded["QS"]["outstanding"]) == pytest.approx((5, 20))
+    assert ceded["QS"]["ibnr"] == pytest.approx(0.25 * (60 - ceded["XL"]["ibnr"]))
+    assert (ceded["XL"]["unearned_premium"], ceded["QS"]["unearned_premium"]) == pytest.approx(
+        (25, 118.75)
+    )
+    assert ceded["FAC"]["ibnr"] == pytest.approx(30)
+
+
+def test_the_exposure(closed):
+    rows, ceded = (
+        by(closed, "reinsurer_exposure", "reinsurer_id"),
+        by(closed, "outward_reserves", "cover_id"),
+    )
+    second = rows["R2"]
+    assert second["runoff_exposure"] == pytest.approx(0.8 * (20 + ceded["QS"]["ibnr"] + 118.75))
+    assert second["net_exposure"] == pytest.approx(
+        0.5 * (second["runoff_exposure"] - 18 + second["var995"])
+    )
+    assert second["var995_split"] == pytest.approx(second["var995"], rel=0.03)
+    assert "of its limit" in closed.warnings()["appetite", "R2"]
+    assert (rows["R3"]["var995"], rows["R3"]["net_exposure"]) == pytest.approx((0, 30 * 0.7 * 0.5))
+    assert [rows[name]["pd"] for name in ("R1", "R2", "R3")] == [0.0001, 0.0024, 0.042]
+    # Only the unrated name defaults more often than once in 200 years.
+    [whole] = closed.rows("from marts.default_risk where reinsurer_id is null")
+    assert whole["var995"] == pytest.approx(15)
+    ahead = by(closed, "exposure_projections", "shock", "reinsurer_id", "years_ahead")
+    assert [
+        ahead[shock, "R3", 2]["runoff_exposure"] for shock in ("base", "prudent")
+    ] == pytest.approx([30, 45])
+
+
+def test_the_gross_best_estimate(closed):
+    rows, later = by(closed, "best_estimates", "segment", "provision"), (V1 + V2) / 2
+    assert rows[4, "claims"]["gross"] == pytest.approx(1.1 * (OLD * V1 + NEW * later))
+    assert rows[4, "premium"]["gross"] == pytest.approx(1.1 * UNEXPIRED * later + 0.2 * 500 * V1)
+    assert rows[12, "claims"]["gross"] == pytest.approx(1.1 * EXCESS * (2 * V1 + V2) / 3)
+    fronted = rows[3, "claims"]
+    assert (fronted["gross"], fronted["ceded"]) == pytest.approx((30 * V1, 30 * V1))
+    assert fronted["net"] == pytest.approx(0.5 * 0.042 / 0.958 * 0.5 / 1.02 * 30 * V1)
+
+
+def test_the_volumes_and_their_charge(closed):
+    volumes = by(closed, "scr_volumes", "segment")
+    fire = volumes[4]
+    assert (
+        fire["earned_last"],
+        fire["earned_next"],
+        fire["gross_premium_volume"],
+    ) == pytest.approx((900, 1000, 1000))
+    # Last year's half of the older year had no cover.
+    assert fire["premium_volume"] == pytest.approx(400 + 500 * 0.95 * 0.75)
+    assert (volumes[12]["premium_volume"], volumes[3]["premium_volume"]) == pytest.approx((50, 0))
+    sds = []
+    for segment, premium, reserve in (3, 0.15, 0.11), (4, 0.064, 0.1), (12, 0.17, 0.2):
+        a, b = (
+            premium * volumes[segment]["premium_volume"],
+            reserve * volumes[segment]["reserve_volume"],
+        )
+        sds.append(math.sqrt(a * a + a * b + b * b))
+    matrix = np.array([[1, 0.25, 0.25], [0.25, 1, 0.5], [0.25, 0.5, 1]])
+    assert amounts(closed)["premium_reserve"] == pytest.approx(3 * math.sqrt(sds @ matrix @ sds))
+
+
+def test_the_catastrophe_goes_through_the_programme(closed):
+    net, gross = amounts(closed), amounts(closed, "gross")
+    # The storm falls on both treaties by premium. The layer pays 200 and is reinstated for 50.
+    direct = 500 * 1000 / 1050
+    windstorm = 500 - direct + 0.75 * (direct - 200 + 50)
+    assert (net["windstorm"], net["np_property"]) == pytest.approx((windstorm, 125))
+    assert net["catastrophe"] == pytest.approx(math.hypot(windstorm + 125, 60))
+    assert gross["catastrophe"] == pytest.approx(math.hypot(625, 90))
+
+
+def test_the_scr_is_its_parts(closed):
+    net, names = amounts(closed), by(closed, "counterparty_losses", "name")
+    second = names["R2"]
+    assert second["lgd"] == pytest.approx(
+        0.5 * (second["recoverables"] + 0.5 * second["mitigation"]) - 0.5 * 15
+    )
+    assert (names["Bank"]["lgd"], names["Bank"]["pd"]) == (200, 0.0005)
+    assert net["default"] == pytest.approx(
+        math.sqrt(net["default_type1"] ** 2 + 9 * net["default_type1"] + 36)
+    )
+    parts = np.array([100, net["default"], net["non_life"]])
+    bscr = math.sqrt(parts @ np.array([[1, 0.25, 0.25], [0.25, 1, 0.5], [0.25, 0.5, 1]]) @ parts)
+    earned, before = 900 + 50 + 60, 400
+    assert net["scr"] == pytest.approx(bscr + 0.03 * (earned + earned - 1.2 * before))
+    assert net["solvency_ratio"] == pytest.approx(2000 / net["scr"])
+    assert f"SCR: {net['scr']:,.0f}" in closed.output.stdout
+
+
+def test_results_say_what_they_rest_on(closed):
+    rows = by(closed, "scr", "module")
+    assert (rows["market"]["origin"], rows["bscr"]["origin"]) == ("supplied", "computed")
+    assert "lgd_rate" in rows["scr"]["secondary"] and "market" in rows["scr"]["supplied"]
+    assert (rows["scr"]["regime"], rows["scr"]["pro_forma"]) == ("S2_2019", False)
+    assert "no module" in closed.warnings()["scr", "adc_share of segment 4"]
+    assert "rest on secondary sources" in closed.report
+
+
+def test_the_templates_are_working_papers(closed):
+    book = openpyxl.load_workbook(closed.folder / "close.xlsx", read_only=True)
+    for name in ("S.17.01", "S.19.01", "S.26.05", "S.31.01"):
+        assert "not an XBRL filing" in next(book[name].values)[-1]
+    cells = by(closed, "s_19_01", "segment", "uw_year", "development_year")
+    assert [(cells[4, 2024, n]["paid"], cells[4, 2024, n]["case_reserves"]) for n in (0, 1)] == [
+        (0, 0),
+        (300, 100),
+    ]
+    assert (cells[4, 2024, 1]["best_estimate"], cells[4, 2024, 1]["discounted"]) == pytest.approx(
+        (110, 110 * V1)
+    )
+    total = by(closed, "s_17_01", "segment_name")["total"]
+    assert total["risk_margin"] == pytest.approx(amounts(closed)["risk_margin"])
+    assert total["recoverables"] == pytest.approx(
+        sum(r["recoverables"] for r in closed.rows("from marts.s_31_01"))
+    )
+    assert (
+        by(closed, "s_26_05", "item")["non-life underwriting risk"]["amount"]
+        == amounts(closed)["non_life"]
+    )
+
+
+def test_a_larger_claim_moves_the_reserves_the_exposure_and_the_scr(closed, tmp_path):
+    book = shutil.copytree(closed.book, tmp_path / "book")
+    append(book, "claims", "", "C,D,2025,1,2025-08-01,2025-12-01,revised,EUR,0,450,STORM")
+    later = close(book, "2025Q4", revision=2)
+
+    def rise(mart, key, name, column):
+        return by(later, mart, key)[name][column] - by(closed, mart, key)[name][column]
+
+    assert rise("reserve_summary", "name", "Total", "reserve") == pytest.approx(400)
+    # The layer has 100 of its limit left, and the quota share takes a quarter of the rest.
+    assert rise("reinsurer_exposure", "reinsurer_id", "R1", "runoff_exposure") == pytest.approx(
+        100 + 15
+    )
+    assert rise("reinsurer_exposure", "reinsurer_id", "R2", "net_exposure") == pytest.approx(30)
+    assert rise("scr_volumes", "segment", 4, "gross_reserve_volume") == pytest.approx(
+        440 * (V1 + V2) / 2
+    )
+    assert rise("scr", "module", "scr", "amount") > 30
