@@ -93,9 +93,8 @@ class Scenarios:
         factor = self.regime["liability_factors"][_LIABILITY.index(name)]
         loss, own = factor * rows["premium"].sum(skipna=False), rows[rows["holder"] < 0]
         claim = self.regime["liability_limit_multiplier"] * own["largest_limit"].max(skipna=False)
-        self._claims[name] = (
-            1 if math.isnan(loss / claim) else min(int(loss / claim) + 1, _MOST_CLAIMS)
-        )
+        is_split = loss > 0 and claim > 0
+        self._claims[name] = min(int(loss / claim) + 1, _MOST_CLAIMS) if is_split else 1
         return float(loss)
 
     def _other(self, name: str, rows: pd.DataFrame) -> float:
@@ -131,9 +130,11 @@ class Scenarios:
         )
         for column, name in zip(weights.T, names, strict=True):
             own = np.flatnonzero(self._falls_on[name]).tolist() or [next(unused)]
-            column[own] = parts["premium"].to_numpy(float)[own]
-            column *= amounts[name] / column.sum()
-        return names, parts, np.nan_to_num(weights)
+            # A return of premium takes no part of a loss.
+            premiums = np.maximum(parts["premium"].to_numpy(float)[own], 0)
+            premiums = premiums if premiums.any() else np.ones(len(own))
+            column[own] = amounts[name] * premiums / premiums.sum()
+        return names, parts, weights
 
     def _has_net(self, name: str) -> bool:
         return self.supplied.has(name) and pd.notna(self.supplied.row(name).net)
@@ -143,7 +144,7 @@ class Scenarios:
         """Each scenario is a year of its own, but the two credit defaults share one."""
         names, parts, weights = self._spread
         is_own = (parts["holder"] < 0).to_numpy()
-        weights = weights[is_own]
+        weights = np.nan_to_num(weights[is_own])
         counts = np.array([self._claims.get(name, 0) for name in names], int)
         scenarios = np.repeat(np.arange(len(names)), counts)
         years = np.arange(len(names))
@@ -172,6 +173,8 @@ class Scenarios:
         """
         names, parts, weights = self._spread
         passed = weights[np.append(kept, False)[parts["holder"].to_numpy(int)]].sum(axis=0)
+        if kept.any():
+            passed[np.isnan(weights).any(axis=0)] = math.nan
         reliefs = dict(zip(names, relief + passed, strict=True))
 
         def net(*scenarios: str) -> float:

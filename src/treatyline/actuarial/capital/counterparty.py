@@ -35,19 +35,21 @@ def credit_step(regime: Regime, rating: Any) -> int | None:
 
 
 def default_chance(regime: Regime, name: Any) -> float:
-    """Take a row with `rating`, `solvency_ratio` and `category`."""
-    if name.category in ("mcr_breach", "exempt_sovereign") and f"pd_{name.category}" in regime:
-        is_settled = name.category == "exempt_sovereign" or credit_step(regime, name.rating) is None
-        if is_settled:
-            return float(regime[f"pd_{name.category}"])
+    """Take a row with `rating`, `solvency_ratio` and `category`.
+
+    The table of solvency ratios is not for a name of any category, such as a third country's.
+    """
+    category = "other" if pd.isna(name.category) else name.category
+    if category == "exempt_sovereign" and "pd_exempt_sovereign" in regime:
+        return float(regime["pd_exempt_sovereign"])
     if (step := credit_step(regime, name.rating)) is not None:
         return float(regime["pd_by_step"][step])
-    if pd.notna(ratio := name.solvency_ratio):
+    if category == "other" and pd.notna(ratio := name.solvency_ratio):
         ratios, chances = regime["solvency_ratios"], regime["pd_by_solvency_ratio"]
         if regime.is_qis5:
             return float(chances[max(np.searchsorted(ratios, ratio) - 1, 0)])
         return float(np.interp(ratio, ratios, chances))
-    return float(regime[f"pd_{name.category}" if f"pd_{name.category}" in regime else "pd_other"])
+    return float(regime[f"pd_{category}" if f"pd_{category}" in regime else "pd_other"])
 
 
 def default_chances(regime: Regime, names: pd.DataFrame) -> tuple[Floats, list[Basis]]:

@@ -10,15 +10,20 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from treatyline.actuarial import Floats
+from treatyline.actuarial import Floats, NotComputable
 from treatyline.actuarial.capital import counterparty
 from treatyline.actuarial.capital.catastrophe import Scenarios, with_shares
 from treatyline.actuarial.capital.position import Position
 from treatyline.actuarial.capital.premium_reserve import Charge, charge
-from treatyline.actuarial.capital.regime import Basis, Modules, Regime, aggregate
+from treatyline.actuarial.capital.regime import UNNAMED, Basis, Modules, Regime, aggregate
 from treatyline.actuarial.capital.supplied import Supplied
 from treatyline.actuarial.outward.covers import Cover, panel_of
 from treatyline.actuarial.outward.treaty_cessions import named_treaties
+
+_ON_PREMIUM = (
+    *("motor", "liability", "credit", "man_made"),
+    *("np_property", "other_catastrophe", "catastrophe"),
+)
 
 
 class Held(NamedTuple):
@@ -88,14 +93,24 @@ class Formula:
         if (key := shares.tobytes()) not in self._reliefs:
             self._reliefs[key] = self.scenarios.relief(with_shares(self.covers, shares))
         owed = np.maximum(np.nan_to_num(self.position.recoverables), 0)
+        # A supplied net loss rests on some reinsurer, even if none owes anything yet.
+        owed = owed if owed.any() else np.ones(len(owed))
         credit = is_net * (1 - owed[~kept].sum() / (owed.sum() or 1.0))
         self.scenarios.put(modules, self._reliefs[key], kept, credit)
-        # A line that has no segment or no premium would escape its scenario.
-        if lacks := {lack for lack in self._bases[False].missing if _is_of_premium(lack)}:
-            modules.bases["catastrophe"].missing |= lacks
-            modules.amounts["catastrophe"] = math.nan
+        self._name_premium_lacks(modules)
         put_non_life(modules, self.position.supplied)
         return modules
+
+    def _name_premium_lacks(self, modules: Modules) -> None:
+        """A line that has no segment or no premium would escape its scenario."""
+        if not (lacks := set(filter(_is_of_premium, self._bases[False].missing))):
+            return
+        escaped = _ON_PREMIUM if any(map(_is_of_line, lacks)) else ("catastrophe",)
+        for name, basis in modules.bases.items():
+            unnamed = {lack for lack in basis.missing if lack.startswith(UNNAMED)}
+            if unnamed or (name in escaped and not self.position.supplied.has(name)):
+                basis.missing = basis.missing - unnamed | lacks
+                modules.amounts[name] = math.nan
 
     @cached_property
     def gross(self) -> Modules:
@@ -138,7 +153,9 @@ class Formula:
     def _others(self) -> tuple[pd.DataFrame, Basis]:
         chances, bases = counterparty.default_chances(self.regime, self.counterparties)
         rows = self.counterparties[["name"]].assign(pd=chances, lgd=self.counterparties["amount"])
-        return rows.assign(other=rows["lgd"]), _joined(bases)
+        basis = _joined(bases)
+        basis.missing |= {f"an exchange rate for {n}" for n in rows["name"][rows["lgd"].isna()]}
+        return rows.assign(other=rows["lgd"]), basis
 
     @cached_property
     def reinsurance(self) -> tuple[pd.DataFrame, Basis]:
@@ -153,6 +170,8 @@ class Formula:
                 basis.add(_joined([self._bases[True], *position.chances[1]]))
                 rows["mitigation"] = self._mitigation()
             for item in self.collateral.itertuples():
+                if pd.isna(item.market_value):
+                    basis.missing.add(f"an exchange rate for the collateral of {item.reinsurer_id}")
                 value = counterparty.adjusted_value(self.regime, item.market_value, item.segregated)
                 held[item.reinsurer_id].append(Held(value, item.outside_estate))
             rows["collateral"] = [sum(i.value for i in held[n]) * 1.0 for n in rows["reinsurer_id"]]
@@ -181,8 +200,12 @@ class Formula:
         return pd.concat([own, others], ignore_index=True), _joined([basis, other_basis])
 
 
+def _is_of_line(lack: str) -> bool:
+    return lack.endswith(" in lines")
+
+
 def _is_of_premium(lack: str) -> bool:
-    return lack.endswith(" in lines") or lack.startswith(("the premium of", "next_premium"))
+    return _is_of_line(lack) or lack.startswith(("the premium of", "next_premium"))
 
 
 def _joined(bases: Sequence[Basis]) -> Basis:
@@ -223,6 +246,11 @@ def put_total(modules: Modules, supplied: Supplied) -> None:
         measure = max(modules["operational_premium"], modules["operational_provisions"])
         return float(min(modules["bscr"] * regime["op_cap"], measure))
 
+    def total() -> float:
+        if (scr := modules["bscr"] + modules["operational"] + modules["adjustment"]) < 0:
+            raise NotComputable("a loss_absorption that is no more than the loss it absorbs")
+        return scr
+
     modules.put("default_type2", type2)
     modules.put(
         "default", modules.joined, ("default_type1", "default_type2"), "default_correlations"
@@ -235,8 +263,6 @@ def put_total(modules: Modules, supplied: Supplied) -> None:
     modules.put("bscr", basic)
     modules.put("operational", operational)
     modules.put("adjustment", lambda: 0 - supplied.amount("loss_absorption"))
-    modules.put(
-        "scr", lambda: max(sum(map(modules.__getitem__, ("bscr", "operational", "adjustment"))), 0)
-    )
+    modules.put("scr", total)
     modules.put("own_funds", supplied.amount, "own_funds")
     modules.put("solvency_ratio", lambda: modules["own_funds"] / (modules["scr"] or math.nan))

@@ -41,20 +41,25 @@ class Risks:
 def net_reserve_losses(
     business: pd.DataFrame, ceded: pd.DataFrame, gross: Mapping[str, Floats]
 ) -> tuple[dict[str, Floats], list[str]]:
-    """Net each line's paths in proportion to its reserve. Say which lines have none."""
+    """Net each line's paths in proportion to its reserve. Say which have none, or stay gross."""
     reserves, recoveries = (
-        (rows["outstanding"] + rows["ibnr"]).groupby(rows["lob"]).sum()
+        (rows["outstanding"] + rows["ibnr"]).groupby(rows["lob"]).sum(skipna=False)
         for rows in (business, ceded[~ceded["is_fronted"]])
     )
-    kept = 1 - (recoveries.reindex(reserves.index) / reserves).fillna(0.0).clip(0, 1)
-    return (
-        {lob: losses * kept[lob] for lob, losses in gross.items() if lob in kept},
-        [
-            f"the reserve of {lob} has no one-year range"
-            for lob in reserves.index[reserves != 0]
-            if lob not in gross
-        ],
-    )
+    recoveries = recoveries.reindex(reserves.index, fill_value=0.0)
+    shares = (recoveries / reserves.where(reserves != 0)).where(recoveries != 0, 0.0)
+    kept = 1 - shares.fillna(0.0).clip(0, 1)
+    said = [
+        f"the reserve of {lob} has no one-year range"
+        for lob in reserves.index[reserves != 0]
+        if lob not in gross
+    ]
+    said += [
+        f"the reserve risk of {lob} is gross, as its ceded part is not known"
+        for lob in shares.index[shares.isna()]
+        if lob in gross
+    ]
+    return {lob: losses * kept[lob] for lob, losses in gross.items() if lob in kept}, said
 
 
 def internal_table(risks: Risks, correlation: float, seed: int) -> pd.DataFrame:

@@ -108,13 +108,15 @@ def adc_factor(regime: Regime, reserve: float, sigma: float, *terms: float) -> f
     if reserve <= 0 or attachment > reserve * (1 + regime["adc_prudence"] * sigma):
         raise NotComputable("an adverse development cover that attaches within one sigma")
     stress = regime["adc_stress_multiple"] * sigma * reserve
-    recovery = min(reserve + stress - attachment, cover)
+    recovery = float(np.minimum(reserve + stress - attachment, cover))
     return max((stress - share * recovery + premium) / stress, 0.0)
 
 
 def qis5_np_factor(premium_sd: float, *law: float) -> float:
     """Return how an excess cover changes the spread of a year of lognormal claims."""
     mean, sd, claims_a_year, retention, limit = law
+    if np.isnan(law).any():
+        return math.nan
     if not (mean > 0 and sd > 0 and claims_a_year > 0):
         raise NotComputable("a positive claim_mean, claim_sd and claims_a_year")
     scale = min(premium_sd / math.sqrt(claims_a_year * (sd**2 + mean**2)), 1.0) or 1.0

@@ -54,8 +54,12 @@ class Provisions:
         found[1, :, 0] += expenses - self.column("premium_to_come")
         return found
 
+    @cached_property
+    def _currencies(self) -> Any:
+        return self.rows["currency"].to_numpy(object, na_value="unknown currency's")
+
     def _by_currency(self, times: Floats) -> Floats:
-        places, currencies = pd.factorize(self.rows["currency"])
+        places, currencies = pd.factorize(self._currencies)
         factors = [self.curves.factors(currency, times) for currency in currencies]
         return np.reshape(factors, (len(currencies), len(times)))[places]
 
@@ -114,8 +118,12 @@ class Provisions:
             places = np.flatnonzero(wanting)
             texts = map(text.format, rows.iloc[places].itertuples())
             found += zip(places.tolist(), texts, strict=True)
-        for currency in rows["currency"][unrated.any(axis=1)].unique():
-            own = unrated & (rows["currency"] == currency).to_numpy()[:, None]
+        for currency in np.unique(self._currencies[unrated.any(axis=1)]):
+            own = unrated & (self._currencies == currency)[:, None]
             text = self.curves.lack(currency, np.flatnonzero(own.any(axis=0)).max() + 1)
             found += [(place, text) for place in np.flatnonzero(own.any(axis=1)).tolist()]
+        unexplained = np.isnan(self.values.sum(axis=0))
+        unexplained[[place for place, _ in found]] = False
+        for place in np.flatnonzero(unexplained).tolist():
+            found.append((place, "an amount of {0.unit} {0.uw_year}".format(rows.iloc[place])))
         return found

@@ -11,6 +11,7 @@ import numpy as np
 
 from treatyline.actuarial import Floats, NotComputable
 
+UNNAMED = "a figure for "
 _SOURCES = ("legal", "secondary", "unchecked")
 _MOST_NAMED = 8
 
@@ -54,6 +55,7 @@ class Regime:
         self, name: str, tables: Mapping[str, Any], given: Mapping[str, float] | None = None
     ) -> None:
         self.name, self.basis, self.is_pro_forma = name, Basis(), bool(given)
+        self.used: set[str] = set()
         self.parameters = {
             key: (value, source)
             for source in _SOURCES
@@ -98,6 +100,7 @@ class Regime:
                 else "a regime for its date (name one under [capital])"
             )
         value, source = self.parameters[name]
+        self.used.add(name)
         if source != "legal":
             getattr(self.basis, source).add(name)
         return np.array(value) if isinstance(value, list) else value
@@ -126,8 +129,8 @@ class Modules:
         amount = math.nan
         with self.regime.noting() as basis:
             amount = float(compute(*arguments))
-        if math.isnan(amount) and not basis.missing:
-            basis.missing.add(f"a figure for {name}")
+        if not (math.isfinite(amount) or basis.missing):
+            basis.missing.add(UNNAMED + name)
         self.amounts[name], self.bases[name] = math.nan if basis.missing else amount, basis
 
     def __getitem__(self, name: str) -> float:

@@ -150,6 +150,8 @@ def _volumes(formula: Formula) -> Iterator[Row]:
     for number in np.setdiff1d(np.union1d(segments(position.gross), segments(position.ceded)), 0):
         basis = position.basis(True, number)
         basis.add(shared)
+        if not basis.missing and math.isnan(formula.net.amounts["premium_reserve"]):
+            basis.caveats.add("it has no contribution, as another segment has no figure")
         yield {"segment": number} | {n: v[number - 1] for n, v in columns.items()} | basis.said
 
 
@@ -162,7 +164,12 @@ def _names(formula: Formula) -> list[Row]:
     own = rows[rows["reinsurer_id"].notna()].groupby("name")
     table = own[["recoverables", "mitigation", "collateral"]].sum(skipna=False)
     table = table.reindex(names, fill_value=0.0).assign(pd=chances, lgd=losses, contribution=parts)
-    table["other"] = rows.groupby("name")["other"].sum()
+    table["other"] = (
+        rows[rows["reinsurer_id"].isna()]
+        .groupby("name")["other"]
+        .sum(skipna=False)
+        .reindex(names, fill_value=0.0)
+    )
     table["reason"] = [
         basis.said["reason"] if lacks else None for lacks in np.isnan(chances * losses)
     ]
@@ -190,7 +197,8 @@ def _modules(net: Modules, gross: Modules) -> Iterator[Row]:
 
 def _parameters(formula: Formula) -> Iterator[Row]:
     for name, (value, source) in formula.regime.parameters.items():
-        yield {"name": name, "value": json.dumps(value), "source": source, "is_used": True}
+        is_used = source != "supplied" or name in formula.regime.used
+        yield {"name": name, "value": json.dumps(value), "source": source, "is_used": is_used}
     supplied = formula.position.supplied
     for name, row in supplied.rows.items():
         yield {
