@@ -7,14 +7,13 @@ import numpy as np
 import pandas as pd
 
 from tests.support import reference
-from treatyline.actuarial import typed_frame
 from treatyline.actuarial.capital.curves import Curves
 from treatyline.actuarial.capital.formula import Formula
 from treatyline.actuarial.capital.position import Position
 from treatyline.actuarial.capital.regime import Regime
 from treatyline.actuarial.capital.supplied import Supplied
 from treatyline.actuarial.capital.tables import capital_tables
-from treatyline.actuarial.outward.items import PREMIUMS, as_ceded
+from treatyline.actuarial.outward.items import CEDED, PREMIUMS
 from treatyline.book.regulation import regimes
 
 REGIMES = regimes()
@@ -48,6 +47,13 @@ _COLLATERAL |= _columns("bool", "segregated", "outside_estate")
 _PLACEMENTS = _columns("str", "cover_id", "reinsurer_id") | {"uw_year": "int32", "share": "float64"}
 _SUPPLIED = _columns("str", "item", "lob", "author", "evidence") | {"segment": "Int32"}
 _SUPPLIED |= _columns("float64", "amount", "net")
+_UNCEDED = {name: 0 for name, kind in CEDED.items() if kind in ("bool", "float64")}
+
+
+def _frame(rows, types):
+    """Typing column by column is several times faster than casting a frame."""
+    rows = list(rows)
+    return pd.DataFrame({n: pd.Series([r.get(n) for r in rows], dtype=t) for n, t in types.items()})
 
 
 def regime(name="S2_2019", **given):
@@ -133,19 +139,19 @@ def company(
         for name, share in panel.items()
     ]
     position = Position(
-        typed_frame(business, _BUSINESS),
-        as_ceded(pd.DataFrame([row]) for row in cessions),
-        typed_frame(reinsurers, _REINSURERS),
+        _frame(business, _BUSINESS),
+        _frame((_UNCEDED | row for row in cessions), CEDED),
+        _frame(reinsurers, _REINSURERS),
         curves(**({"EUR": [0.0] * 30} if rates is None else rates)),
         rules,
-        Supplied(typed_frame(_supplied_rows(supplied), _SUPPLIED), rules),
+        Supplied(_frame(_supplied_rows(supplied), _SUPPLIED), rules),
     )
     return Formula(
         position,
         [cover for cover, _ in covers],
-        typed_frame(placements, _PLACEMENTS),
-        typed_frame(collateral, _COLLATERAL),
-        typed_frame(others, _CREDIT | {"amount": "float64"}),
+        _frame(placements, _PLACEMENTS),
+        _frame(collateral, _COLLATERAL),
+        _frame(others, _CREDIT | {"amount": "float64"}),
         **options,
     )
 

@@ -25,6 +25,7 @@ from tests.actuarial.companies import (
 from treatyline.actuarial.capital.counterparty import default_chance
 from treatyline.actuarial.capital.internal import Risks, internal_table, net_reserve_losses
 from treatyline.actuarial.capital.regime import Regime
+from treatyline.actuarial.capital.risk_margin import put_risk_margin
 from treatyline.actuarial.capital.tables import COLUMNS, capital_tables
 from treatyline.actuarial.losses.clauses import Reinstatements
 from treatyline.actuarial.losses.contracts import Layer
@@ -39,7 +40,10 @@ Z = 2.5758
 
 
 def modules(*arguments, **options):
-    return published(company(*arguments, **options))["modules"]
+    formula = company(*arguments, **options)
+    put_risk_margin(net := formula.net, formula, "EUR")
+    said = pd.DataFrame([basis.said for basis in net.bases.values()], index=[*net.bases])
+    return said.assign(amount=pd.Series(net.amounts), gross=pd.Series(formula.gross.amounts))
 
 
 def lacking(table, lack):
@@ -287,19 +291,9 @@ def test_loss_absorption_cannot_wipe_out_the_scr():
     assert lacking(found, "a loss_absorption") == {"scr", "solvency_ratio"}
 
 
-def test_operational_risk_is_capped():
-    assert (
-        company(
-            [line(earned_last=1000, earned_before=1000)],
-            supplied={("premium_capped", 4): 1, "market": 10},
-        ).net["scr"]
-        == 13
-    )
-
-
 @pytest.mark.parametrize("rules", REGIMES)
 def test_a_company_with_no_business_has_only_what_is_supplied(rules):
-    found = modules(rules=rules, supplied={"market": 40}, rates={})
+    found = published(company(rules=rules, supplied={"market": 40}, rates={}))["modules"]
     assert found["amount"][["non_life", "default", "scr"]].tolist() == [0, 0, 40]
     assert {name: list(table) for name, table in capital_tables(None, "EUR").items()} == {
         n: list(c) for n, c in COLUMNS.items()

@@ -291,3 +291,13 @@ def test_columns_that_are_wholly_null_may_come_as_any_type():
     )
     assert found["names"]["pd"].tolist() == pytest.approx([0.042, 0.042])
     assert (found["modules"]["status"] == "ok").all()
+
+
+def test_operational_risk_is_capped():
+    assert (
+        company(
+            [line(earned_last=1000, earned_before=1000)],
+            supplied={("premium_capped", 4): 1, "market": 10},
+        ).net["scr"]
+        == 13
+    )
