@@ -18,6 +18,9 @@ from treatyline.quarter import Quarter
 LEDGER = "measure,date,currency,amount,treaty_id,tolerance"
 CUBE = "segment,opening_year,manifestation_year,valuation_date,paid,outstanding"
 FAC = "fac_id,entity,lob,type,currency,premium,inception,expiry,reinsurer_id,share,limit"
+COVERS = "cover_id,uw_year,type,step,currency,share,lobs,retention,limit,premium"
+PLACED = "cover_id,uw_year,reinsurer_id,share"
+CURVE = "currency,date,maturity,rate"
 
 
 def added(table, *lines):
@@ -54,6 +57,32 @@ def one_event_booked_as_two_risks(book):
     edited("claims", r"(?m)(\d)$", r"\1,")(book)
     claim = "MOT-IE,2023,1,2023-05-01,2025-01-01,initial,EUR,6000000,0,1000000,STORM"
     append(book, "claims", f"A,{claim}", f"B,{claim}")
+
+
+def fac_line(limit, period="2026-12-31,2027-12-30"):
+    """Half of a limit in sterling, at 1.2, with a reinsurer that may take EUR 600."""
+
+    def change(book):
+        append(book, "reinsurers", "reinsurer_id,risk_limit", "R,600", "S,")
+        append(book, "fac", FAC, *(f"F,E,l,xl,GBP,1,{period},{r},0.5,{limit}" for r in "RS"))
+
+    return change
+
+
+def tower(*layers, placed=1, year=2026):
+    def change(book):
+        covers = (f"X{n},{year},xl,1,EUR,0.5,{terms},1" for n, terms in enumerate(layers))
+        append(book, "outward_covers", COVERS, *covers)
+        if placed:
+            shares = (f"X{n},{year},R,{placed}" for n in range(len(layers)))
+            append(book, "placements", PLACED, *shares)
+
+    return change
+
+
+def curve(rates, currency="EUR"):
+    points = (f"{currency},2025-12-31,{year},{rate}" for year, rate in rates.items())
+    return added("yield_curves", CURVE, *points)
 
 
 def findings(book, quarter="2025Q4"):
@@ -93,10 +122,19 @@ PLANTS = [
     ("cube_cell_vanished", added("construction_claims", CUBE, "c,2019,2022,2024-12-31,1,0", "c,2020,2022,2024-12-31,1,1", "c,2021,2022,2025-12-31,1,1"), 3, "no row at 2025-12-31"),
     ("fac_placement", added("fac", FAC, "F,E,l,xl,EUR,1,2025-01-01,2025-12-31,R,0.8,100"), 2, "80.0%"),
     ("fac_rate_on_line", added("fac", FAC, "F,E,l,xl,EUR,60,2025-01-01,2025-12-31,R,1,100"), 2, "60%"),
+    ("fac_risk_limit", fac_line(1010), 2, "line of 606 is above the 600"),
+    ("cover_placement", tower("motor,5,5", placed=0.9), 2, "Only 90.0%"),
+    ("cover_placement", tower("motor,5,5", placed=None), 2, "Only 0.0%"),
+    ("tower_gap", tower("motor,5,5", "motor,12,5"), 3, "stop at EUR 10.00, and it starts at EUR 12.00"),
+    ("tower_gap", tower("motor;property,5,5", "property; motor,12,5"), 3, "stop at EUR 10.00"),
+    ("curve_gap", curve({2: 0.02, 3: 0.02, 5: 0.02}), 2, "interpolated: 1, 4."),
+    ("curve_in_percent", curve({1: 0.35, 2: 0.48}), 2, "year 1 is read as 35.0%"),
+    ("curve_in_percent", curve({1: 0.04, 2: 0.12}, "CHF"), 3, "year 2 is read as 12.0%"),
+    ("curve_in_percent", curve({1: -0.08, 2: 0.01}, "CHF"), 2, "-8.0%"),
     ("ignored_file", added("notes", "Hello"), None, "not read"),
     ("ignored_columns", added("reinsurers", "reinsurer_id,city", "R,Paris"), 1, "city"),
 ]  # fmt: skip
-ONLY_WARN = '\n[checks]\nwarn = ["control_total", "sent_twice", "unmatched_source", "pattern_ages"]'
+ONLY_WARN = f"\n[checks]\nwarn = {[name for name, check in DATA_CHECKS.items() if check.blocks]}"
 
 
 @pytest.fixture
@@ -120,6 +158,25 @@ def test_a_planted_row_is_found(book, name, change, row, words):
     assert {finding["name"] for finding in found} == {name}
     assert found[-1]["source_row"] == row
     assert words in found[-1]["detail"]
+
+
+SOUND = {
+    "a line at the limit": fac_line(1000),
+    "a line that has expired": fac_line(2000, "2024-01-01,2024-12-31"),
+    "a line over a year away": fac_line(2000, "2027-01-01,2027-12-31"),
+    "layers that meet": tower("motor,10,5", "motor,5,5"),
+    "layers of two lines": tower("motor,5,5", "property,12,5"),
+    "a gap that an unlimited layer spans": tower("motor,1,", "motor,5,5", "motor,12,5"),
+    "covers of a later year": tower("motor,5,5", "motor,12,5", placed=None, year=2027),
+    "a whole curve": curve({1: -0.007, 2: 0.02, 3: "5%"}),
+    "a high curve": curve({1: 0.15, 2: 0.14}, "BRL"),
+}
+
+
+@pytest.mark.parametrize("change", SOUND.values(), ids=SOUND)
+def test_sound_rows_raise_nothing(book, change):
+    change(book)
+    assert findings(book) == []
 
 
 def test_totals_within_their_tolerance_tie(book):

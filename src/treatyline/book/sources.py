@@ -11,13 +11,16 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from treatyline.book.schema import TABLES
-from treatyline.book.schema.columns import mapping_key
+from treatyline.book.schema.columns import NUMBER, mapping_key
 from treatyline.errors import nearest
 
 _COLUMNS = {column.name for table in TABLES.values() for column in table.columns}
 _AMOUNTS = {c.name for table in TABLES.values() for c in table.columns if c.kind.is_amount}
 _RUNNING = {name for table in TABLES.values() for name in table.running}
-SHARES = {"share", "ceded_share"}
+# What may be given in per cent. A shock's value is a rate on some rows only.
+FRACTIONS = {
+    c.name for table in TABLES.values() for c in table.columns if c.kind is NUMBER and c.most
+} - {"value"}
 Value = str | int | float | date
 Unit = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 
@@ -71,7 +74,7 @@ class Source(Section):
     @field_validator("units", "negate")
     @classmethod
     def _on_amounts(cls, setting: Any) -> Any:
-        known = _AMOUNTS | SHARES if isinstance(setting, dict) else _AMOUNTS
+        known = _AMOUNTS | FRACTIONS if isinstance(setting, dict) else _AMOUNTS
         _require(setting if isinstance(setting, dict | list) else (), known, "an amount")
         return setting
 

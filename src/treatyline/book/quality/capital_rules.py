@@ -6,10 +6,11 @@ from treatyline.book.quality.rules import Never, Rule
 from treatyline.book.quality.shared_rules import (
     AT_QUARTER_END,
     QUARTER_END,
+    credit_rules,
     has_rate,
     is_no_business,
 )
-from treatyline.book.schema.capital import SCENARIOS, SEGMENT_ITEMS, SEGMENT_RATIOS
+from treatyline.book.schema.capital import SCENARIOS, SEGMENT_ITEMS, SEGMENT_RATIOS, VEHICLES
 
 
 def _is(items: Iterable[str]) -> str:
@@ -40,11 +41,11 @@ CAPITAL_RULES: dict[str, tuple[Rule, ...]] = {
         Never(
             "rate",
             "is on a curve that stays above 50%",
-            "Give fractions: 0.8% is 0.008",
+            "Give fractions (0.8% is 0.008), or set units = { rate = 0.01 } under [[sources]]",
             "min(rate) over (partition by currency, date) > 0.5",
         ),
     ),
-    "counterparties": (AT_QUARTER_END, has_rate(f"date = {QUARTER_END}")),
+    "counterparties": (AT_QUARTER_END, has_rate(f"date = {QUARTER_END}"), *credit_rules("name")),
     "supplied_amounts": (
         AT_QUARTER_END,
         Never(
@@ -52,6 +53,12 @@ CAPITAL_RULES: dict[str, tuple[Rule, ...]] = {
             "is not a possible figure for this item",
             "Give positive amounts, loss_absorption included, and ratios as fractions",
             f"(amount < 0 and item <> 'own_funds') or (amount > 1 and {_is(SEGMENT_RATIOS)})",
+        ),
+        Never(
+            "amount",
+            "is not a whole number",
+            "Count vehicles one by one, and give premium_capped as 1 or 0",
+            f"amount <> round(amount) and {_is((*VEHICLES, 'premium_capped'))}",
         ),
         Never(
             "segment",

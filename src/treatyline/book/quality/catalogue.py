@@ -30,6 +30,12 @@ DATA_CHECKS = {
     "pattern_ages": DataCheck(
         "Patterns that seem to count years", "Give ages in months", ("patterns",), blocks=True
     ),
+    "curve_in_percent": DataCheck(
+        "Yield curves that seem to be in per cent",
+        "Give fractions, or set units = { rate = 0.01 } under [[sources]]",
+        ("yield_curves",),
+        blocks=True,
+    ),
     "missing_table": DataCheck("Missing tables", "Add the table", ("treaties",)),
     "unknown_layer": DataCheck(
         "Booked on a layer that is not in the treaty table", "Add the layer, or correct the key"

@@ -6,6 +6,7 @@ from treatyline.book.quality.shared_rules import (
     EXPIRY,
     QUARTER_END,
     REINSTATEMENTS,
+    credit_rules,
     has_rate,
     is_no_business,
     required_for_xl,
@@ -135,6 +136,7 @@ OUTWARD_RULES: dict[str, tuple[Rule, ...]] = {
             )
         ),
     ),
+    "reinsurers": credit_rules("reinsurer_id"),
     "ceded_reserves": (
         AT_QUARTER_END,
         _listed_in("reinsurers", "reinsurer_id", f"date = {QUARTER_END}"),

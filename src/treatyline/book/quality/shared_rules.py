@@ -31,6 +31,42 @@ REINSTATEMENTS = (
         "list_max(try_cast(string_split(reinstatement_rates, ';') as double[])) >= 10",
     ),
 )
+_RATING = "((AAA|AA|A|BBB|BB|B|CCC|CC|C|D|BAA|BA|CAA|CA)[-+123]?|NR|UNRATED|NOT RATED|NONE|N/A)"
+_NO_GROUP = ("-", "\u2013", "0", "n/a", "#n/a", "na", "none", "null", "nil", "no", "aucun")
+
+
+def credit_rules(name: str) -> tuple[Rule, ...]:
+    """For a table of names that may default, each known by this column."""
+    return (
+        Never(
+            "rating",
+            "is not a long-term rating",
+            "Write it like A+, Baa1 or NR, with no agency or outlook. Join several by ;",
+            f"not regexp_full_match(upper(rating), '{_RATING}(;{_RATING})*')",
+        ),
+        Never(
+            "group",
+            "would make one group of all the names that have none",
+            "Leave it blank",
+            f'lower("group") in {_NO_GROUP}',
+        ),
+        Never(
+            "group",
+            "is also spelt with other capitals or accents, and would count as two",
+            "Spell it one way, in reinsurers and counterparties",
+            """exists (from (select "group" from typed_reinsurers
+                    union select "group" from typed_counterparties) as o
+                where o."group" <> t."group"
+                    and lower(strip_accents(o."group")) = lower(strip_accents(t."group")))""",
+        ),
+        Never(
+            name,
+            "looks like a total of other rows",
+            "Remove the row. If it is a company, give its rating, or NR",
+            f"""regexp_matches(lower({name}), '^(sub|sous)?.?total\\b|\\btotal$')
+                and rating is null""",
+        ),
+    )
 
 
 def has_rate(needed_when: str) -> Rule:

@@ -24,13 +24,26 @@ from treatyline.book.schema.columns import (
     NUMBER,
     PERIOD,
     RATES,
+    TEXT,
+    YES_NO,
     Column,
     mapping_key,
     plain_name,
 )
 
 _UNLIMITED = {"unlimited", "illimite", "illimitee", "illimitees", "illimites"}
-_MAY_BE_UNLIMITED = ("limit", "aal", "reinstatements")
+_MAY_BE_UNLIMITED = (
+    *("limit", "aal", "reinstatements"),
+    *("largest_limit", "appetite_limit", "risk_limit"),
+)
+# As plain names, in which 1.0 is 1_0.
+_ANSWERS = {
+    **dict.fromkeys(("y", "true", "1", "1_0", "oui", "o", "vrai", "ja", "wahr"), "yes"),
+    **dict.fromkeys(("n", "false", "0", "0_0", "non", "faux", "nein", "falsch"), "no"),
+}
+LISTS_OF_NAMES = ("rating", "lobs", "treaties")
+_ODD_SPACES = str.maketrans("\xa0\u202f\u2009", "   ")
+_DASHES = str.maketrans("\u2010\u2011\u2013\u2212", "----")
 _BARE_NUMBER = re.compile("-?[01][01.,' \xa0\u202f]*")
 _CURRENCY_SIGNS = {"€": "EUR", "£": "GBP"}
 
@@ -50,6 +63,17 @@ DATE_ORDER = _Choice(
 )
 
 
+def _standard_text(name: str, text: str) -> str:
+    """Names that look the same must be the same, or one group would count as two."""
+    if not text.isascii():
+        text = text.translate(_ODD_SPACES)
+    if name == "rating":
+        text = re.sub(r" +(?=[-+123])", "", text.translate(_DASHES))
+    if name in LISTS_OF_NAMES:
+        return ";".join(filter(None, map(trimmed, text.split(";"))))
+    return text
+
+
 class ColumnReader:
     """One column of one sheet."""
 
@@ -65,11 +89,11 @@ class ColumnReader:
             self.read = partial(values.read_number, amount=kind.is_amount)
         self._codes = {k: values.as_text(v) for k, v in source.codes.get(column.name, {}).items()}
         self._default = values.as_text(source.defaults.get(column.name))
-        self._factor = Decimal(-1 if column.name in source.negate else 1)
+        self.factor = Decimal(-1 if column.name in source.negate else 1)
         if isinstance(source.units, dict):
-            self._factor *= Decimal(str(source.units.get(column.name, 1)))
+            self.factor *= Decimal(str(source.units.get(column.name, 1)))
         elif kind.is_amount and source.units:
-            self._factor *= Decimal(str(source.units))
+            self.factor *= Decimal(str(source.units))
         # How many cells can be read only the first way, and only the second.
         self.votes = [0, 0]
         self.ambiguous: str | None = None
@@ -83,9 +107,13 @@ class ColumnReader:
         """Return a cell's standard text, or None for a blank."""
         text, kind = self._substituted(typed), self.column.kind
         if self.read and text and (reading := self.read(text)[self.way]):
-            scaled = self._factor != 1 and "%" not in text
-            return values.plain_number(Decimal(reading) * self._factor) if scaled else reading
+            scaled = self.factor != 1 and "%" not in text
+            return values.plain_number(Decimal(reading) * self.factor) if scaled else reading
         text = trimmed(text)
+        if kind is TEXT:
+            return _standard_text(self.column.name, text) or None
+        if self.column.codes == YES_NO:
+            text = _ANSWERS.get(plain_name(text), text)
         if kind is CODE and plain_name(text) in self.column.codes:
             return plain_name(text)
         if kind is CURRENCY and len(plain_name(text)) == 3:
@@ -97,7 +125,7 @@ class ColumnReader:
         return text or None
 
     def rewritten(self) -> pa.ChunkedArray:
-        if not self._bare_shapes[self.way] or self._factor != 1:
+        if not self._bare_shapes[self.way] or self.factor != 1:
             return arrays.mapped(self.cells, self.standard)
         # Most amounts differ from each other, but need only lose their thousands separators.
         bare = pc.is_in(arrays.shapes(self.cells), pa.array(self._bare_shapes[self.way]))

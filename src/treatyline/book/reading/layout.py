@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from treatyline.book import limits
 from treatyline.book.reading import headers
+from treatyline.book.reading.columns import LISTS_OF_NAMES
 from treatyline.book.reading.sheets import Rows, Sheet
 from treatyline.book.reading.statements import heed
 from treatyline.book.reading.values import read_date, read_number, trimmed
@@ -21,6 +22,7 @@ from treatyline.book.schema.columns import (
     INTEGER,
     MONEY,
     PERIOD,
+    RATES,
     TEXT,
     plain_name,
 )
@@ -31,13 +33,20 @@ _BATCH_ROWS, _BATCHES_A_CHUNK = 250, 400
 _SUM = "(grand_|sub_?|sous_)?(total|totals|totaux|totale|sum|somme|summe|gesamt)(_general)?"
 _TOTAL = re.compile(f"{_SUM}(_.*)?|.*_total")
 _HINT_OF_TOTAL = re.compile("tota|sum|somme|gesamt", re.IGNORECASE)
+# Unlike a segment or a cedant, none of these is ever called just Total.
+_NEVER_TOTAL = ("reinsurer_id", "entity", "event_id", "cover_id")
+_PERCENT = re.compile(r"%|(?<![a-z])(pct|per ?cent|pour ?cent)", re.IGNORECASE)
+_NIL = re.compile(r"0([.,]0+)?\s*%?")
 
 
 @dataclass(frozen=True)
 class Header:
+    """`width` counts the blank cells at its end too."""
+
     row: int
     cells: list[str]
     titles: list[str]
+    width: int
 
 
 @dataclass(frozen=True)
@@ -47,7 +56,7 @@ class Grid:
     Attributes:
         totals: Rows that add up others, by number.
         unlabelled_total: One of them that does not say so, and is a total only if it adds up.
-        in_percent: Columns whose header has a percent sign.
+        in_percent: Columns whose header, or row of units, says per cent.
     """
 
     cells: pa.Table
@@ -85,9 +94,10 @@ def find_header(sheet: Sheet) -> Header | None:
     heed(sheet, None, [PurePosixPath(request.file).stem, sheet.name or ""])
     used = (c for c, name in zip(cells, names, strict=True) if name in request.table.names)
     heed(sheet, row, cells if best == wide else used)
+    width = len(cells)
     while not trimmed(cells[-1]):
         cells = cells[:-1]
-    return Header(row, list(cells), [cell for _, title in titles for cell in title])
+    return Header(row, list(cells), [cell for _, title in titles for cell in title], width)
 
 
 def is_total(cell: str) -> bool:
@@ -116,7 +126,11 @@ def read_long(sheet: Sheet, header: Header) -> Grid | None:
     while group := list(islice(small, _BATCHES_A_CHUNK)):
         chunks.append(pa.concat_batches(group))
     cells = pa.Table.from_batches(chunks, schema)
-    in_percent = tuple(name for name, i in positions.items() if "%" in header.cells[i])
+    in_percent = tuple(
+        name
+        for name, i in positions.items()
+        if any(_PERCENT.search(row[i]) for row in (header.cells, *sorter.captions))
+    )
     return Grid(cells, sorter.totals, sorter.unlabelled_total, in_percent)
 
 
@@ -127,7 +141,14 @@ class _RowSorter:
         self.sheet, self.header, self.positions = sheet, header, positions
         self.totals: dict[int, dict[str, str]] = {}
         self.unlabelled_total: int | None = None
-        columns = [c for c in sheet.request.table.columns if c.required and c.name in positions]
+        # Notes between the header and the data, which may give units.
+        self.captions: list[list[str]] = []
+        given = [c for c in sheet.request.table.columns if c.name in positions]
+        columns = [c for c in given if c.required]
+        self.codes = {positions[c.name]: c.codes for c in given if c.codes}
+        self.lists = [
+            positions[c.name] for c in given if c.kind is RATES or c.name in LISTS_OF_NAMES
+        ]
         # A real row fills these, and a total row does not.
         self.labels = [
             positions[c.name] for c in columns if c.kind in (TEXT, CODE, CURRENCY, DATE, PERIOD)
@@ -141,7 +162,9 @@ class _RowSorter:
         self.not_names = [positions[c.name] for c in columns if c.kind is not TEXT]
         # A sender's own code may be "Total loss".
         self.wordless = [positions[c.name] for c in columns if c.kind not in (TEXT, CODE)]
-        self.amounts = [positions[c.name] for c in columns if c.kind is MONEY]
+        self.may_have_totals = any(c.kind is MONEY for c in columns) or any(
+            positions.get(name) == self.labels[0] for name in _NEVER_TOTAL
+        )
 
     def data_rows(self) -> Rows:
         width, first = len(self.header.cells), self.labels[0]
@@ -190,6 +213,7 @@ class _RowSorter:
             self.totals[number] = self._named(texts)
         elif self.not_names and self._is_note(texts, started):
             heed(self.sheet, number, texts)
+            self.captions += [] if started else [texts]
             self.sheet.aside.append((number, "a heading or a note"))
         else:
             return False
@@ -200,14 +224,14 @@ class _RowSorter:
         blank = sum(not texts[i] for i in self.keys)
         return (
             any(is_total(texts[i]) for i in self.wordless)
-            or bool(self.amounts and re.fullmatch(_SUM, plain_name(texts[self.labels[0]])))
+            or bool(self.may_have_totals and re.fullmatch(_SUM, plain_name(texts[self.labels[0]])))
             or any(re.fullmatch(_SUM, plain_name(texts[i])) for i in self.optional_labels)
             or (any(map(is_total, texts)) and 0 < blank >= (len(self.keys) - 1) / 2)
         )
 
     def _is_note(self, texts: list[str], started: bool) -> bool:
         if not started and not re.search(r"[1-9]", "".join(texts)):
-            return True
+            return not self._is_record(texts)
         first, *rest = filter(None, texts)
         a_phrase = (" " in first and not _is_figure(first)) or not plain_name(first)
         # Such as "Printed on" beside a date.
@@ -215,6 +239,24 @@ class _RowSorter:
             a_phrase
             and len(rest) < 2
             and all(any(read_date(text)) and not text.isdigit() for text in rest)
+        )
+
+    def _is_record(self, texts: list[str]) -> bool:
+        """A row of data need have no digit but 0, as with an entity that pays no tax."""
+        if not all(plain_name(texts[i]) for i in self.labels):
+            return False
+        return (
+            any(_NIL.fullmatch(texts[i]) for i in self.wordless)
+            or any(plain_name(texts[i]) in codes for i, codes in self.codes.items())
+            or (len(self.keys) == 1 and any(plain_name(texts[i]) for i in self.wordless))
+        )
+
+    def _may_have_spilt(self, cells: Sequence[str]) -> bool:
+        """An unquoted list moves the cells after it, unseen if the last ones are blank."""
+        return (
+            self.sheet.separator == ";"
+            and len(cells) > self.header.width
+            and any(trimmed(cells[i]) and trimmed(cells[i + 1]) for i in self.lists)
         )
 
     def _has_only_amounts(self, cells: Sequence[str]) -> bool:
@@ -227,7 +269,8 @@ class _RowSorter:
         """In text, a row of the wrong length has lost or gained a cell, and no one knows which."""
         width = len(self.header.cells)
         for number, cells in rows:
-            if self.sheet.separator and (len(cells) < width or any(map(trimmed, cells[width:]))):
+            is_uneven = len(cells) < width or any(map(trimmed, cells[width:]))
+            if self.sheet.separator and (is_uneven or self._may_have_spilt(cells)):
                 if len(self.sheet.faults) < limits.FAULTS:
                     problem = f"has {len(cells)} cells where the header has {width}"
                     remedy = (

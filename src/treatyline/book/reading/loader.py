@@ -15,13 +15,14 @@ from treatyline.book.reading.files import open_sheets
 from treatyline.book.reading.formats import read_columns
 from treatyline.book.reading.headers import age_headers
 from treatyline.book.reading.layout import ROW, Grid, Header, find_header, read_long
+from treatyline.book.reading.mixed import check_mixed_column
 from treatyline.book.reading.movements import accumulate
 from treatyline.book.reading.sheets import Request, Sheet
 from treatyline.book.reading.totals import check_totals
 from treatyline.book.reading.wide import read_wide
 from treatyline.book.schema.columns import Table, plain_name
 from treatyline.book.schema.others import TRIANGLES
-from treatyline.book.sources import SHARES
+from treatyline.book.sources import FRACTIONS
 from treatyline.errors import Fault, FaultyInput
 
 _PLACE = "source_file varchar, source_sheet varchar, source_row bigint"
@@ -141,6 +142,7 @@ def _read_sheet(sheet: Sheet, header: Header) -> pa.Table | None:
         {name: reader.rewritten() for name, reader in readers.items()} | {ROW: cells[ROW]}
     )
     _require_percent_units(sheet, grid)
+    check_mixed_column(sheet, readers, rows)
     check_totals(sheet, grid, readers, rows)
     for setting in ("units", "negate", "movements"):
         if getattr(source, setting):
@@ -155,9 +157,9 @@ def _read_sheet(sheet: Sheet, header: Header) -> pa.Table | None:
 def _require_percent_units(sheet: Sheet, grid: Grid) -> None:
     """Under the header `Share %`, 0.75 may be three quarters or less than a hundredth."""
     units = sheet.request.source.units
-    for name in SHARES.intersection(grid.in_percent).difference(
-        units if isinstance(units, dict) else ()
-    ):
+    for name in sorted(FRACTIONS.intersection(grid.in_percent)):
+        if isinstance(units, dict) and name in units:
+            continue
         if any(cell.strip() and "%" not in cell for cell in grid.cells[name].unique().to_pylist()):
             remedy = sheet.request.advise("units", f"{{ {name} = 0.01 }}", f"{{ {name} = 1 }}")
             sheet.fault("has a percent sign in its header but not its cells", remedy, column=name)

@@ -46,6 +46,8 @@ COMPANY_ITEMS = (
     *("largest_risk", "residential_insured", "commercial_insured", "industrial_insured"),
 )
 SEGMENT_RATIOS = ("sigma_premium", "sigma_reserve", "np_factor", "premium_capped", "adc_share")
+VEHICLES = ("high_limit_vehicles", "low_limit_vehicles")
+COUNTS = (*VEHICLES, "claims_a_year")
 SEGMENT_ITEMS = (
     *SEGMENT_RATIOS,
     *("adc_attachment", "adc_cover", "adc_premium"),

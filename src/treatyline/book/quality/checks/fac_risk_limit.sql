@@ -12,4 +12,5 @@ select
 from typed_fac as fac
 inner join typed_reinsurers using (reinsurer_id)
 inner join rates using (currency)
-where expiry >= quarter_end() and "limit" * ceded_share * share * rate > risk_limit
+where expiry >= quarter_end() and inception < quarter_end() + 1 + interval 1 year
+    and "limit" * ceded_share * share * rate > risk_limit

@@ -9,7 +9,10 @@ select
 from typed_outward_covers
 where uw_year <= year(quarter_end() + 1) and type = 'xl'
 window below as (
-    partition by uw_year, step, lobs, treaties order by retention, cover_id
+    partition by
+        uw_year, step, list_sort(string_split(lobs, ';')), list_sort(string_split(treaties, ';'))
+    order by retention, cover_id
     rows between unbounded preceding and 1 preceding
 )
 qualify retention > max(retention + "limit") over below
+    and not bool_or("limit" is null) over below
