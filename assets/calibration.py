@@ -8,12 +8,12 @@ from treatyline.actuarial.calibration.book import History, Options, calibrate
 from treatyline.actuarial.treaty.patterns import LinePatterns
 from treatyline.assets.common import progress, result_spec, tally, write_result
 from treatyline.book.draft import Draft
+from treatyline.rebuild import PATTERNS
 
 HISTORY = tuple(
     f"intermediate.int_{name}"
     for name in ("generators", "losses", "exposures", "indices", "severity_quantiles")
 )
-_PATTERNS = ("results.pattern_lines", "results.pattern_points")
 # Each result, with the part of the calibration that it holds.
 _RESULTS = {
     "generator_models": ("models", "Each generator's law in each year, given or calibrated."),
@@ -33,7 +33,7 @@ def calibration_options(draft: Draft) -> Options:
 
 @dg.multi_asset(
     specs=[
-        result_spec(table, "calibration", description, *HISTORY, *_PATTERNS)
+        result_spec(table, "calibration", description, *HISTORY, *PATTERNS)
         for table, (_, description) in _RESULTS.items()
     ]
 )
@@ -42,7 +42,7 @@ def generator_fitting(draft: dg.ResourceParam[Draft]) -> Iterator[dg.Materialize
     calibration = calibrate(
         History(*draft.read(*HISTORY)),
         draft.quarter.end,
-        LinePatterns(*draft.read(*_PATTERNS)).calendar_share,
+        LinePatterns(*draft.read(*PATTERNS)).calendar_share,
         calibration_options(draft),
     )
     for table, (part, _) in _RESULTS.items():

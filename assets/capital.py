@@ -8,22 +8,14 @@ import pandas as pd
 
 from treatyline.actuarial import typed_frame
 from treatyline.actuarial.capital import internal
-from treatyline.actuarial.capital.curves import Curves
-from treatyline.actuarial.capital.formula import Formula
-from treatyline.actuarial.capital.position import Position
-from treatyline.actuarial.capital.supplied import Supplied
 from treatyline.actuarial.capital.tables import capital_tables
 from treatyline.actuarial.outward.items import as_ceded
 from treatyline.assets.common import progress, result_spec, strips_of, write_result
-from treatyline.assets.exposure import CEDED, COLLATERAL, REINSURERS, YEAR, regime_of
-from treatyline.assets.outward import BUSINESS, COVERS, LINES, PLACEMENTS, read_covers
+from treatyline.assets.exposure import YEAR
 from treatyline.book.draft import Draft
+from treatyline.rebuild import BUSINESS, CEDED, FORMULA_INPUTS, LINES, read_formula
 
-_GIVEN = tuple(
-    f"intermediate.int_{name}"
-    for name in ("yield_curves", "supplied_amounts", "counterparties", "closing_rates")
-)
-_FORMULA = (LINES, BUSINESS, *CEDED, REINSURERS, COLLATERAL, COVERS, PLACEMENTS, *_GIVEN)
+_FORMULA = (LINES, *FORMULA_INPUTS)
 _RISKS = ("results.segment_losses", "results.exposure_defaults", "results.exposure_default_years")
 _TABLES = {
     "provisions": "Claims and premium provisions by segment: gross, ceded and net.",
@@ -35,23 +27,6 @@ _TABLES = {
     "parameters": "The regime's parameters and the supplied amounts.",
     "discounts": "The gross claims provision by underwriting year.",
 }
-
-
-def read_formula(draft: Draft) -> Formula:
-    business, reinsurers, placements, collateral = draft.read(
-        BUSINESS, REINSURERS, PLACEMENTS, COLLATERAL
-    )
-    curves, supplied, counterparties, rates = draft.read(*_GIVEN)
-    regime, ceded = regime_of(draft), as_ceded(draft.read(*CEDED))
-    return Formula(
-        Position(business, ceded, reinsurers, Curves(curves), regime, Supplied(supplied, regime)),
-        [cover for cover in read_covers(draft) if cover.is_next],
-        placements,
-        collateral,
-        counterparties,
-        rates.set_index("currency")["rate"].get("EUR", math.nan),
-        draft.settings.capital.mitigation == "recoverables",
-    )
 
 
 @dg.multi_asset(

@@ -6,7 +6,6 @@ import dagster as dg
 import numpy as np
 import pandas as pd
 
-from treatyline.actuarial.capital.regime import Regime
 from treatyline.actuarial.exposure.book import Exposure, portfolio_of, shocks_of, table
 from treatyline.actuarial.exposure.default import Defaults
 from treatyline.actuarial.exposure.factors import Dependence
@@ -14,12 +13,18 @@ from treatyline.actuarial.exposure.underwriting import Treaties, Underwriting
 from treatyline.actuarial.outward.covers import panel_of
 from treatyline.actuarial.outward.items import as_ceded
 from treatyline.assets.common import progress, result_spec, strips_of, write_result
-from treatyline.assets.outward import COVERS, ENTITIES, FAC, PLACEMENTS, read_covers
-from treatyline.book import regulation
+from treatyline.assets.outward import ENTITIES, FAC
 from treatyline.book.draft import Draft
+from treatyline.rebuild import (
+    CEDED,
+    COLLATERAL,
+    COVERS,
+    PLACEMENTS,
+    REINSURERS,
+    read_covers,
+    regime_of,
+)
 
-REINSURERS, COLLATERAL = "intermediate.int_reinsurers", "intermediate.int_collateral"
-CEDED = ("results.ceded_treaties", "results.ceded_fac")
 YEAR = ("results.year_lines", "results.line_strips")
 _CONTRACTS, _SHOCKS = "intermediate.int_fac_contracts", "staging.stg_exposure_shocks"
 _STRIPS = "results.cover_strips"
@@ -34,11 +39,6 @@ _TABLES = {
     "defaults": "A year's loss from reinsurers' defaults.",
     "default_years": "Each simulated default.",
 }
-
-
-def regime_of(draft: Draft) -> Regime:
-    settings = draft.settings.capital
-    return Regime.at(draft.quarter.end, regulation.regimes(), settings.regime, settings.parameters)
 
 
 @dg.multi_asset(

@@ -7,37 +7,35 @@ import pandas as pd
 
 from treatyline.actuarial import NotComputable, typed_frame
 from treatyline.actuarial.outward import year as tables
-from treatyline.actuarial.outward.covers import Cover
 from treatyline.actuarial.outward.fac_cessions import fac_cessions
-from treatyline.actuarial.outward.simulation import Simulation
-from treatyline.actuarial.outward.sources import Pricing, renewal_model
-from treatyline.actuarial.outward.treaty_cessions import named_treaties, treaty_cessions, with_flows
+from treatyline.actuarial.outward.treaty_cessions import treaty_cessions, with_flows
 from treatyline.actuarial.outward.year import Year, floors
 from treatyline.actuarial.treaty.patterns import LinePatterns
 from treatyline.assets.common import progress, result_spec, strip_table, write_result
-from treatyline.assets.treaties import LAYER_INPUTS, PATTERNS, read_layers
 from treatyline.book.draft import Draft
-
-BUSINESS, COVERS = "intermediate.int_business", "intermediate.int_covers"
-PLACEMENTS, LINES = "intermediate.int_placements", "intermediate.int_lines"
-FAC, ENTITIES = "intermediate.int_fac", "staging.stg_entities"
-_PRICING = (
-    *("results.layer_reserves", "results.layer_links"),
-    *("intermediate.int_event_losses", "staging.stg_event_splits"),
+from treatyline.rebuild import (
+    BUSINESS,
+    EVENTS,
+    LINES,
+    PATTERNS,
+    PLACEMENTS,
+    YEAR_INPUTS,
+    read_covers,
+    read_layers,
+    read_simulation,
 )
+
+FAC, ENTITIES = "intermediate.int_fac", "staging.stg_entities"
 _CLAIMS = "intermediate.int_single_losses"
-_YEAR = (BUSINESS, COVERS, LINES, *_PRICING, *LAYER_INPUTS)
+_YEAR = (*YEAR_INPUTS, LINES)
 _FAC = (FAC, "intermediate.int_ceded_reserves", "intermediate.int_fac_patterns", LINES, ENTITIES)
 _TABLES = {
     "year_lines": "Next year's losses and result by line: gross, ceded and net.",
     "year_covers": "What each of next year's covers costs and recovers.",
+    "year_statement": "Next year's expected income statement.",
     "cover_strips": "Each cover's recovery in every simulated year.",
     "line_strips": "Each line's net loss in those years, and the book's gross loss, unnamed.",
 }
-
-
-def read_covers(draft: Draft) -> list[Cover]:
-    return [Cover.of(row) for row in draft.read(COVERS)[0].itertuples()]
 
 
 @dg.multi_asset(
@@ -52,19 +50,16 @@ def read_covers(draft: Draft) -> list[Cover]:
     ]
 )
 def outward_programme(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
-    business, lines, claims, placements = draft.read(BUSINESS, LINES, _CLAIMS, PLACEMENTS)
-    covers, renewals = read_covers(draft), business[business["is_renewal"]]
-    found = {
-        "year_lines": typed_frame([], tables.LINES),
-        "year_covers": typed_frame([], tables.COVERS),
-    }
-    found |= dict.fromkeys(("cover_strips", "line_strips"), strip_table({}))
-    year, results = None, draft.read(*_PRICING)
-    if len(renewals) and (covers or len(lines) or len(results[2]) or len(results[3])):
+    business, claims, placements = draft.read(BUSINESS, _CLAIMS, PLACEMENTS)
+    covers, year = read_covers(draft), None
+    found = dict.fromkeys(("cover_strips", "line_strips"), strip_table({}))
+    found |= {f"year_{name}": typed_frame([], types) for name, types in tables.COLUMNS.items()}
+    if business["is_renewal"].any() and (covers or any(map(len, draft.read(LINES, *EVENTS)))):
         progress.info("Simulating next year")
-        pricing = Pricing(read_layers(draft), *results)
         try:
-            year = _simulated(draft, renewals, covers, pricing)
+            simulation = read_simulation(draft, covers)
+            losses = simulation.run(floors(covers, simulation.model.parts))
+            year = Year(simulation.model, losses, [cover for cover in covers if cover.is_next])
             found = _tables(year)
         except NotComputable as reason:
             row = {"level": "book", "basis": "gross", "reason": str(reason)}
@@ -77,15 +72,6 @@ def outward_programme(draft: dg.ResourceParam[Draft]) -> Iterator[dg.Materialize
     yield write_result(draft, "ceded_treaties", ceded)
 
 
-def _simulated(draft: Draft, renewals: pd.DataFrame, covers: list[Cover], pricing: Pricing) -> Year:
-    settings = draft.settings
-    model = renewal_model(renewals, named_treaties(covers), pricing, settings.pricing.loss_ratio_cv)
-    links = settings.outward.frequency_shock, settings.outward.attritional_correlation
-    simulation = Simulation(model, settings.exposure.years, settings.seed, *links)
-    losses = simulation.run(floors(covers, model.parts))
-    return Year(model, losses, [cover for cover in covers if cover.is_next])
-
-
 def _tables(year: Year) -> dict[str, pd.DataFrame]:
     names = [cover.name for cover in year.covers]
     lobs, net = year.model.parts["lob"], year.net_costs
@@ -93,6 +79,7 @@ def _tables(year: Year) -> dict[str, pd.DataFrame]:
     return {
         "year_lines": year.line_table(),
         "year_covers": year.cover_table(),
+        "year_statement": year.statement("today"),
         "cover_strips": strip_table(dict(zip(names, year.ceded.recoveries, strict=True))),
         "line_strips": strip_table(lines | {"": year.gross.sum(axis=0)}),
     }

@@ -7,16 +7,14 @@ import dagster as dg
 
 from treatyline.actuarial.calibration.inputs import History
 from treatyline.actuarial.pricing.book import Histories, price_book
-from treatyline.actuarial.pricing.quotes import Basis
 from treatyline.actuarial.treaty.patterns import LinePatterns
 from treatyline.assets.calibration import HISTORY, calibration_options
 from treatyline.assets.common import progress, result_spec, tally, write_result
-from treatyline.assets.treaties import LAYER_INPUTS, read_layers
 from treatyline.book.draft import Draft
+from treatyline.rebuild import LAYER_INPUTS, PATTERNS, pricing_basis, read_layers
 
-_PATTERNS = ("results.pattern_lines", "results.pattern_points")
 _OWN = ("results.layer_links", "intermediate.int_risk_profiles")
-_INPUTS = sorted({*LAYER_INPUTS, *HISTORY, *_PATTERNS, *_OWN})
+_INPUTS = sorted({*LAYER_INPUTS, *HISTORY, *PATTERNS, *_OWN})
 
 
 @dg.multi_asset(
@@ -33,11 +31,11 @@ def pricing(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[Non
     histories = Histories(
         History(*draft.read(*HISTORY)),
         draft.quarter.end,
-        cache(LinePatterns(*draft.read(*_PATTERNS)).calendar_share),
+        cache(LinePatterns(*draft.read(*PATTERNS)).calendar_share),
         calibration_options(draft),
     )
     links, profiles = draft.read(*_OWN)
-    basis = Basis(**settings.model_dump(exclude={"priced_years"}))
+    basis = pricing_basis(draft)
     quotes, burns = price_book(layers, links, histories, profiles, basis)
     yield write_result(draft, "layer_quotes", quotes, {"statuses": tally(quotes["status"])})
     yield write_result(draft, "layer_burns", burns)

@@ -23,14 +23,9 @@ from treatyline.actuarial.treaty.valuation import (
 )
 from treatyline.assets.calibration import HISTORY, calibration_options
 from treatyline.assets.common import progress, result_spec, tally, write_result
-from treatyline.assets.treaties import (
-    BOOKINGS,
-    LAYER_INPUTS,
-    PATTERNS,
-    pattern_options,
-    read_layers,
-)
+from treatyline.assets.treaties import BOOKINGS, pattern_options
 from treatyline.book.draft import Draft
+from treatyline.rebuild import LAYER_INPUTS, PATTERNS, read_layers
 
 _MODELS = ("results.layer_models", "results.layer_links", "intermediate.int_pools")
 _BOOK = (*LAYER_INPUTS, *BOOKINGS, *_MODELS)

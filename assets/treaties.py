@@ -4,31 +4,15 @@ from collections.abc import Iterator
 
 import dagster as dg
 
-from treatyline.actuarial.calibration.laws import generator_laws
-from treatyline.actuarial.treaty.book_layers import BookLayer, book_layers, with_generators
+from treatyline.actuarial.treaty.book_layers import book_layers
 from treatyline.actuarial.treaty.bookings import Bookings
 from treatyline.actuarial.treaty.patterns import PatternOptions, choose_patterns
 from treatyline.actuarial.treaty.replication import replicate
 from treatyline.assets.common import progress, result_spec, tally, write_result
 from treatyline.book.draft import Draft
+from treatyline.rebuild import LAYER_INPUTS, TERMS, read_layers
 
-TERMS = tuple(f"intermediate.int_{name}" for name in ("layers", "given_patterns", "indices"))
 BOOKINGS = ("intermediate.int_loss_states", "intermediate.int_quarter_premiums")
-PATTERNS = ("results.pattern_lines", "results.pattern_points")
-LINKS = "intermediate.int_layer_generators"
-_LAWS = (
-    "results.generator_models",
-    "results.parameter_draws",
-    "intermediate.int_severity_quantiles",
-)
-LAYER_INPUTS = (*TERMS, LINKS, *_LAWS)
-
-
-def read_layers(draft: Draft) -> list[BookLayer]:
-    [links] = draft.read(LINKS)
-    layers = book_layers(*draft.read(*TERMS))
-    laws = generator_laws(*draft.read(*_LAWS))
-    return with_generators(layers, links, laws, draft.settings.calibration.as_if == "payment")
 
 
 def pattern_options(draft: Draft) -> PatternOptions:

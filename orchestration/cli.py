@@ -11,7 +11,8 @@ import typer
 
 from treatyline import __version__
 from treatyline.errors import DISK_FULL, Refusal, WrongCall, is_disk_full
-from treatyline.orchestration import fit, price, triangle
+from treatyline.orchestration import fit, optimise, price, triangle
+from treatyline.orchestration.options import Book, QuarterName
 from treatyline.quarter import Quarter
 
 app = typer.Typer(
@@ -21,9 +22,6 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 _progress = logging.getLogger("treatyline.progress")
-
-Book = Annotated[Path, typer.Argument(metavar="BOOK", help="The folder that holds book.toml.")]
-QuarterName = Annotated[str, typer.Argument(metavar="QUARTER", help="Like 2025Q4.")]
 
 
 def _show_version(asked: bool) -> None:
@@ -104,6 +102,7 @@ def ui(
     serve(book, port, lambda address: print(f"{address}  (Ctrl+C stops it)", flush=True))
 
 
+app.add_typer(optimise.app)
 app.add_typer(triangle.app)
 app.add_typer(fit.app)
 app.add_typer(price.app)

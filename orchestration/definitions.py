@@ -13,6 +13,7 @@ from treatyline.assets import (
     dbt_models,
     exposure,
     intake,
+    optimisation,
     outward,
     prices,
     publication,
@@ -38,6 +39,7 @@ _MODULES = [
     outward,
     exposure,
     capital,
+    optimisation,
     publication,
 ]
 _UNFINISHED = [dg.DagsterRunStatus.NOT_STARTED, dg.DagsterRunStatus.STARTED]

@@ -31,6 +31,9 @@ def _picture(path: Path | None) -> Path | None:
     return path
 
 
+Book = Annotated[Path, typer.Argument(metavar="BOOK", help="The folder that holds book.toml.")]
+QuarterName = Annotated[str, typer.Argument(metavar="QUARTER", help="Like 2025Q4.")]
+Revision = Annotated[int | None, typer.Option(min=1, help="By default, the latest.")]
 Plots = Annotated[
     Path | None,
     typer.Option(dir_okay=False, callback=_picture, help=f"Write plots: {', '.join(_PICTURES)}."),

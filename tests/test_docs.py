@@ -20,6 +20,7 @@ SETTINGS_PAGES = (
     "outward",
     "exposure",
     "capital",
+    "optimisation",
 )
 
 

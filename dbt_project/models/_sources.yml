@@ -46,6 +46,10 @@ sources:
       - name: yield_curves
       - name: counterparties
       - name: supplied_amounts
+      - name: candidates
+      - name: quotes
+      - name: proposed_covers
+      - name: panel_candidates
   - name: results
     description: What the actuarial assets compute from the intermediate models.
     tables:
@@ -106,3 +110,11 @@ sources:
       - name: capital_parameters
       - name: capital_discounts
       - name: capital_internal
+      - name: year_statement
+      - name: search_options
+      - name: search_covers
+      - name: search_choice
+      - name: search_statement
+      - name: search_additions
+      - name: search_shares
+      - name: search_panels

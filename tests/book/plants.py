@@ -37,6 +37,10 @@ SOUND = {
     "yield_curves": {"currency": "EUR", "date": "{year}-12-31", "maturity": 1, "rate": 0.02},
     "counterparties": {"name": "B{n}", "date": "2025-12-31", "currency": "EUR", "amount": 1, "rating": "A+;Baa1", "group": "Alpha"},
     "supplied_amounts": {"item": "market", "date": "{year}-12-31", "amount": 5, "author": "Risk"},
+    "candidates": {"cover_id": "O{n}", "term": "share", "lowest": 0.5},
+    "quotes": {"cover_id": "O{n}", "retention": 5, "limit": 5, "premium": 1},
+    "proposed_covers": {"cover_id": "P{n}", "type": "xl", "step": 1, "currency": "EUR", "share": 1, "retention": 5, "limit": 5},
+    "panel_candidates": {"reinsurer_id": "R{n}", "price": 1},
     "control_totals": {"measure": "paid", "date": "{day}", "currency": "EUR", "amount": 1},
 }  # fmt: skip
 # Sound rows for other tables' rows to refer to.
@@ -69,6 +73,18 @@ CREDIT = [
     ("group", "would count as two", {"group": "Société"}, {"group": "SOCIETE"}),
 ]
 QUOTA_SHARE = {"type": "quota_share", "retention": "", "limit": "", "premium": ""}
+NO_COVER = ("cover_id", "not in outward_covers", {"cover_id": "nothing"})
+COVER = [
+    NO_RATE,
+    *REINSTATEMENTS,
+    ("retention", "empty on an excess", {"retention": ""}),
+    *((name, "cannot apply", QUOTA_SHARE | {name: 5}) for name in ("retention", "limit", "premium")),
+    *((name, "cannot apply", {"type": "stop_loss", name: 1}) for name in ("aad", "aal", "reinstatements", "reinstatement_rates")),
+    ("commission", "cannot apply", {"commission": 0.3}),
+    ("reinstatement_rates", "no limit to reinstate", {"limit": "", "reinstatement_rates": 1}),
+    ("lobs", "not in the book", {"lobs": "l;nothing"}),
+    ("treaties", "not in the book", {"treaties": "T0;nothing"}),
+]  # fmt: skip
 # The column blamed, words of the problem, then the rows to plant. The last row is at fault.
 PLANTS = {
     "treaties": [
@@ -189,16 +205,18 @@ PLANTS = {
         ("last_cohort", "before the first", {"first_cohort": 2, "last_cohort": 1}),
         ("shock", "no shock at all", {"shock": "base"}),
     ],
+    "candidates": [
+        NO_COVER,
+        ("highest", "below the lowest", {"highest": 0.1, "step": 0.1}),
+        ("step", "must be given", {"highest": 0.9}),
+        ("lowest", "cannot take", {"lowest": 40}),
+    ],
+    "quotes": [NO_COVER, ("premium", "above the limit", {"premium": 9})],
+    "proposed_covers": [*COVER, ("cover_id", "already in", {"cover_id": "O0"})],
+    "panel_candidates": [NO_REINSURER, ("most_share", "below least_share", {"least_share": 0.2, "most_share": 0.1})],
     "outward_covers": [
-        NO_RATE,
-        *REINSTATEMENTS,
-        *((name, "empty on an excess", {name: ""}) for name in ("retention", "premium")),
-        *((name, "cannot apply", QUOTA_SHARE | {name: 5}) for name in ("retention", "limit", "premium")),
-        *((name, "cannot apply", {"type": "stop_loss", name: 1}) for name in ("aad", "aal", "reinstatements", "reinstatement_rates")),
-        ("commission", "cannot apply", {"commission": 0.3}),
-        ("reinstatement_rates", "no limit to reinstate", {"limit": "", "reinstatement_rates": 1}),
-        ("lobs", "not in the book", {"lobs": "l;nothing"}),
-        ("treaties", "not in the book", {"treaties": "T0;nothing"}),
+        *COVER,
+        ("premium", "empty on an excess", {"premium": ""}),
         ("step", "another type", QUOTA_SHARE | {"cover_id": "ALL", "lobs": ""}, {}),
         ("share", "cede a loss twice", {"cover_id": "BELOW", "lobs": "l"}, {"retention": 9}),
     ],

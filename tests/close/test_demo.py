@@ -23,7 +23,7 @@ def test_the_book_has_the_promised_shape(demo):
 def test_the_planted_breaks_are_found_and_no_others(demo):
     planted = {(row["check"], row["subject"]) for row in read_csv(demo.book / "truth/breaks.csv")}
     doubts = {"triangle", "calibration", "challenge", "layer_reserve"}
-    doubts |= {"triangle_assumption", "reserve_risk", "best_estimate", "appetite"}
+    doubts |= {"triangle_assumption", "reserve_risk", "best_estimate", "appetite", "optimisation"}
     assert {key for key in demo.warnings() if key[0] not in doubts} == planted
 
 
@@ -149,7 +149,7 @@ def test_the_report_works_offline(demo, page):
     assert f"{whole['q995']:,.0f}" in page.inner_text("#ranges")
     page.evaluate("document.querySelectorAll('details:has(svg)').forEach(d => d.open = true)")
     boxes = [chart.bounding_box() for chart in page.locator("figure svg").all()]
-    assert len(boxes) == 31
+    assert len(boxes) == 33
     assert all(box["width"] > 300 and box["height"] > 100 for box in boxes)
 
     page.locator("#treaties summary").first.click()

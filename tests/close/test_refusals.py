@@ -77,6 +77,7 @@ IDENTITY_BREAKERS = {
     "premium_volumes_tie_to_premiums": f"update marts.scr_volumes set earned_last = earned_last + 100 {FIRST}",
     "recoverables_tie_to_cessions": f"update marts.recoverables set discounted = discounted + 100 {FIRST}",
     "next_year_adds_up": f"update marts.outward_programme set mean = mean + 100 {FIRST}",
+    "the_search_starts_from_today": f"update marts.programme_options set scr = scr + 100 {FIRST}",
     "every_row_is_used_or_set_aside": f"update marts.input_files set rows_used = rows_used - 1 {FIRST}",
 }  # fmt: skip
 

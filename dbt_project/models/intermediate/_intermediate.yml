@@ -117,12 +117,14 @@ models:
     description: The payment patterns of the lines that have FAC.
   - name: int_covers
     description: One row per outward cover up to next year's, with how much of it is placed.
+  - name: int_proposed_covers
+    description: The covers that might be added, with their closing rates.
   - name: int_placements
     description: The reinsurers' shares of those covers.
   - name: int_ceded_reserves
     description: The reserves booked on FAC at the quarter end, in the reporting currency.
   - name: int_reinsurers
-    description: One row per reinsurer that has a cession or a balance, listed or not.
+    description: One row per reinsurer that has a cession, a balance or an offer, listed or not.
   - name: int_collateral
     description: The collateral in force at the quarter end, in the reporting currency.
   - name: int_yield_curves

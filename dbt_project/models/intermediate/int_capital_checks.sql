@@ -65,6 +65,17 @@ with warnings (name, subject, detail) as (
     select 'scr', name, 'it is supplied, but no module of this close uses it'
     from {{ ref('scr_parameters') }}
     where not is_used
+
+    union all
+    select 'optimisation', 'programme', reason
+    from {{ ref('programme_choice') }}
+    where reason is not null
+
+    union all
+    select 'optimisation', cover_id, reason from {{ ref('cover_values') }} where reason is not null
+
+    union all
+    select 'optimisation', 'panel', reason from {{ ref('panel_summary') }} where reason is not null
 )
 
 select name, subject, 'warn' as verdict, {{ sentence('detail') }} as detail from warnings

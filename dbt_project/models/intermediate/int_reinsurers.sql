@@ -5,6 +5,8 @@ with named as (
     union
     select reinsurer_id from {{ ref('int_ceded_reserves') }}
     union
+    select reinsurer_id from {{ ref('stg_panel_candidates') }}
+    union
     select reinsurer_id from {{ ref('stg_reinsurers') }} where balance <> 0
 )
 

@@ -32,7 +32,7 @@ with layers as (
                 {{ layer_name('reserves') }}
             )
             when terms.lob is not null and reserves.ibnyr is null
-                then 'it has no IBNYR for ' || {{ layer_name('reserves') }}
+                then 'it has no IBNYR or unexpired loss for ' || {{ layer_name('reserves') }}
         end as caveat
     from {{ ref('treaty_reserves') }} as reserves
     left join {{ ref('int_layers') }} as terms using ({{ key }})

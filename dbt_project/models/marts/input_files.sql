@@ -35,6 +35,11 @@
     'yield_curves': 'select row_id from ' ~ ref('int_yield_curves'),
     'counterparties': 'select row_id from ' ~ ref('int_counterparties'),
     'supplied_amounts': 'select row_id from ' ~ ref('int_supplied_amounts'),
+    'candidates': 'select row_id from ' ~ ref('stg_candidates'),
+    'quotes': 'select row_id from ' ~ ref('stg_quotes') ~ ' where exists (from '
+        ~ ref('stg_candidates') ~ ') or exists (from ' ~ ref('int_proposed_covers') ~ ')',
+    'proposed_covers': 'select row_id from ' ~ ref('int_proposed_covers'),
+    'panel_candidates': 'select row_id from ' ~ ref('stg_panel_candidates'),
     'control_totals': 'select row_id from ' ~ ref('stg_control_totals')
         ~ ' where date = ' ~ quarter_end(),
 } %}

@@ -158,6 +158,7 @@ set_aside (input_table, source_file, source_sheet, source_row, reason) as (
     from {{ ref('stg_reinsurers') }}
     anti join ceded using (reinsurer_id)
     anti join {{ ref('int_placements') }} using (reinsurer_id)
+    anti join {{ ref('stg_panel_candidates') }} using (reinsurer_id)
     where balance = 0
 
     union all
@@ -166,6 +167,12 @@ set_aside (input_table, source_file, source_sheet, source_row, reason) as (
     where posted_on {{ late }}
         or expires_on < {{ quarter_end() }}
         or reinsurer_id not in (select reinsurer_id from {{ ref('int_reinsurers') }})
+
+    union all
+    select 'quotes', {{ source_columns() }}, 'no other programme is tried'
+    from {{ ref('stg_quotes') }}
+    where not exists (from {{ ref('stg_candidates') }})
+        and not exists (from {{ ref('stg_proposed_covers') }})
 
     {% for table in ['outward_covers', 'placements'] %}
     union all

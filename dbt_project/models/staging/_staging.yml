@@ -99,3 +99,11 @@ models:
     description: One row per bank, cedant or other type 1 name, typed.
   - name: stg_supplied_amounts
     description: One row per item and date, typed.
+  - name: stg_candidates
+    description: One row per value or range of values for a cover's term, typed.
+  - name: stg_quotes
+    description: One row per broker's quote, typed.
+  - name: stg_proposed_covers
+    description: One row per cover that might be added next year, typed.
+  - name: stg_panel_candidates
+    description: One row per reinsurer on offer, typed.

@@ -49,6 +49,11 @@ def read_frame(connection: Connection, sql: str) -> pd.DataFrame:
     return connection.execute(sql).df()
 
 
+def read_tables(connection: Connection, *tables: str) -> list[pd.DataFrame]:
+    """Rows come in a fixed order, so that no figure depends on how they were stored."""
+    return [read_frame(connection, f"from {table} order by all") for table in tables]
+
+
 def write_frame(connection: Connection, table: str, frame: pd.DataFrame) -> None:
     """Create `schema.table` from a frame. NaN becomes NULL."""
     connection.register("written_frame", pa.Table.from_pandas(frame, preserve_index=False))

@@ -14,7 +14,7 @@ import pandas as pd
 from filelock import FileLock, Timeout
 
 from treatyline.book import revisions
-from treatyline.book.database import Connection, connect, read_frame, run, write_frame
+from treatyline.book.database import Connection, connect, read_tables, run, write_frame
 from treatyline.book.extracts import Extracts, find_extracts, require_book
 from treatyline.book.settings import Settings, read_settings
 from treatyline.book.workspace import workspace
@@ -63,7 +63,7 @@ class Draft:
             if not all(run(connection, query, [table]) for table in tables):
                 return None
             [(quarter,)] = run(connection, "select quarter from raw.close")
-            return quarter, [read_frame(connection, f"from {t} order by all") for t in tables]
+            return quarter, read_tables(connection, *tables)
 
     def connect(self) -> Connection:
         # While one connection stays open, the others neither load nor checkpoint the file.
@@ -78,7 +78,7 @@ class Draft:
 
     def read(self, *tables: str) -> list[pd.DataFrame]:
         with self.connect() as connection:
-            return [read_frame(connection, f"from {table} order by all") for table in tables]
+            return read_tables(connection, *tables)
 
     def write(self, table: str, frame: pd.DataFrame) -> None:
         with self.connect() as connection:

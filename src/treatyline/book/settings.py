@@ -127,6 +127,21 @@ class Capital(Section):
         return given
 
 
+class Optimisation(Section):
+    objective: Literal["capital", "profitability"] = "capital"
+    cost_of_capital: float = Field(default=0.06, ge=0, le=1)
+    min_profitability: float | None = Field(default=None, gt=-1, lt=1)
+    max_var995: float | None = Field(default=None, allow_inf_nan=False)
+    min_net_premium: float | None = Field(default=None, ge=0, allow_inf_nan=False)
+    min_solvency_ratio: float | None = Field(default=None, gt=0, le=20)
+    least_rate_on_line: float = Field(default=0.01, ge=0, lt=1)
+    anchor: bool = True
+    panel_objective: Literal["default", "cost"] = "default"
+    band: float = Field(default=0.05, ge=0, le=1)
+    group_cap: float = Field(default=1.0, gt=0, le=1)
+    rating_floor: Literal["AAA", "AA", "A", "BBB", "BB", "B"] | None = None
+
+
 class Checks(Section):
     """`block` and `warn` move data checks from their default level."""
 
@@ -179,6 +194,7 @@ class Settings(Section):
     outward: Outward = Outward()
     exposure: Exposure = Exposure()
     capital: Capital = Capital()
+    optimisation: Optimisation = Optimisation()
     checks: Checks = Checks()
     sources: list[Source] = []
     accepted: list[Accepted] = []
@@ -205,6 +221,17 @@ def read_settings(book: Path) -> Settings:
     except ValidationError as error:
         faults = [_fault(detail) for detail in error.errors()]
     raise FaultyInput(faults)
+
+
+def changed(settings: Settings, section: str, given: dict[str, Any]) -> Settings:
+    """Apply a command's options, which are named as the settings of one section are."""
+    own = getattr(settings, section)
+    try:
+        return settings.model_copy(update={section: type(own)(**own.model_dump() | given)})
+    except ValidationError as error:
+        detail = error.errors()[0]
+        flag = str(detail["loc"][0]).replace("_", "-")
+        raise WrongCall(f"--{flag} {detail['input']}: {detail['msg']}.") from None
 
 
 def setting_names(section: type[BaseModel] = Settings) -> list[str]:

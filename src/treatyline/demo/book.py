@@ -30,6 +30,13 @@ seed = {SEED}
 ibner = true
 credibility = true
 
+[optimisation]
+min_profitability = 0.095
+max_var995 = 45_000_000
+min_net_premium = 290_000_000
+min_solvency_ratio = 1.5
+group_cap = 0.25
+
 [[accepted]]
 check = "fac_placement"
 subject = "FAC-00001"

@@ -72,6 +72,7 @@ def capital_rows(scale: int) -> Iterator[tuple[str, Row]]:
     for lob, (segment, *_) in facultative.LINES.items():
         yield "lines", {"lob": lob, "segment": segment, "expense_rate": 0, "handling_rate": 0}
     yield from _programme()
+    yield from _candidates()
     yield from (("exposure_shocks", dict(shock)) for shock in _SHOCKS)
     for ago, day in enumerate(_DATES):
         for currency, level in _LONG_RATES.items():
@@ -101,3 +102,25 @@ def _programme() -> Iterator[tuple[str, Row]]:
             for place, share in enumerate(_PANEL):
                 reinsurer = facultative.REINSURERS[(number + 3 * place) % 16]
                 yield "placements", key | {"reinsurer_id": reinsurer, "share": share}
+
+
+def _candidates() -> Iterator[tuple[str, Row]]:
+    for cover, term, *values in (
+        ("AVIATION-XL1", "retention", 10e6, 40e6, 5e6),
+        ("AVIATION-XL1", "aad", 0, 10e6, 10e6),
+        ("AVIATION-XL1", "reinstatements", 1, 2, 1),
+        ("AVIATION-XL2", "limit", 75e6, 150e6, 37.5e6),
+        ("AVIATION-QS", "share", 0, 0.6, 0.1),
+    ):
+        ends = dict(zip(("lowest", "highest", "step"), values, strict=True))
+        yield "candidates", {"cover_id": cover, "term": term} | ends
+    for cover, *terms in (
+        ("AVIATION-XL1", 20e6, 30e6, 5.5e6),
+        ("AVIATION-XL2", 50e6, 150e6, 4.5e6),
+    ):
+        quote = dict(zip(("retention", "limit", "premium"), terms, strict=True))
+        yield "quotes", {"cover_id": cover} | quote
+    layer = {"currency": "EUR", "lobs": "property", "retention": 8e6, "limit": 60e6}
+    yield "proposed_covers", {"cover_id": "PROPERTY-CAT"} | _XL | layer | {"step": 0}
+    for reinsurer in facultative.REINSURERS[16:19]:
+        yield "panel_candidates", {"reinsurer_id": reinsurer}

@@ -15,7 +15,7 @@ def amount(value: Figure, places: int = 0) -> str:
 
 
 def percent(value: Figure, places: int = 0) -> str:
-    return MISSING if value is None else f"{amount(100 * value, places)}%"
+    return MISSING if value is None or math.isnan(value) else f"{amount(100 * value, places)}%"
 
 
 def compact(value: Figure) -> str:

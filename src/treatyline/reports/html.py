@@ -16,6 +16,7 @@ from treatyline.reports import (
     charts,
     exposure,
     figures,
+    optimisation,
     prices,
     reserving,
     triangles,
@@ -73,7 +74,7 @@ def write_report(
     provenance: dict[str, Any],
 ) -> None:
     queries = dict(_QUERIES)
-    for field in (calibration, prices, reserving, triangles, exposure, capital):
+    for field in (calibration, prices, reserving, triangles, exposure, capital, optimisation):
         queries |= field.QUERIES
     rows = {name: records(connection, query) for name, query in queries.items()}
     warnings = _grouped(rows["warnings"], "name")
@@ -97,6 +98,7 @@ def write_report(
         prices=prices,
         exposure=exposure,
         capital=capital,
+        optimisation=optimisation,
         reserving=reserving,
         place=place,
         ranges=_grouped(rows["ranges"], "level"),

@@ -13,7 +13,7 @@ from treatyline.actuarial import Floats, NotComputable
 from treatyline.actuarial.capital.premium_reserve import diversification
 from treatyline.actuarial.capital.regime import Modules, Regime, aggregate
 from treatyline.actuarial.capital.supplied import Supplied
-from treatyline.actuarial.outward.covers import Cover, scopes_of
+from treatyline.actuarial.outward.covers import Cover
 from treatyline.actuarial.outward.programme import Losses, cede
 
 NATURAL = ("windstorm", "earthquake", "flood", "hail", "subsidence")
@@ -40,6 +40,7 @@ class Scenarios:
     premiums: pd.DataFrame
     euro: float
     _claims: dict[str, int] = field(default_factory=dict)
+    _scopes: dict[Any, Any] = field(default_factory=dict)
     _falls_on: dict[str, Any] = field(default_factory=dict)
 
     @cached_property
@@ -160,9 +161,14 @@ class Scenarios:
         parts, losses = self._losses
         found = np.zeros(losses.bulk.shape[1])
         if len(found):
-            for recovery in cede(covers, scopes_of(covers, parts), losses):
+            for recovery in cede(covers, np.array([self._scope(c, parts) for c in covers]), losses):
                 found += (recovery.ceded.totals - recovery.reinstatement).sum(axis=0)
         return found
+
+    def _scope(self, cover: Cover, parts: pd.DataFrame) -> Any:
+        if (key := (cover.lobs, cover.treaties)) not in self._scopes:
+            self._scopes[key] = cover.protects(parts)
+        return self._scopes[key]
 
     def put(self, modules: Modules, relief: Floats, kept: Any, credit: float) -> None:
         """Add the scenarios and their aggregates.

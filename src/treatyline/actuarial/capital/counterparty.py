@@ -61,14 +61,11 @@ def default_chances(regime: Regime, names: pd.DataFrame) -> tuple[Floats, list[B
     return chances, bases
 
 
-def loss_given_default(
-    regime: Regime,
-    recoverables: float,
-    mitigation: float,
-    pledged: float,
-    collateral: Sequence[Any],
-) -> float:
-    """Each item of collateral has a risk-adjusted `value`, and says if it is `outside_estate`."""
+def loss_terms(regime: Regime, pledged: float, collateral: Sequence[Any]) -> tuple[float, float]:
+    """Return the part of an exposure that a default loses, and what collateral takes off that.
+
+    Each item of collateral has a risk-adjusted `value`, and says if it is `outside_estate`.
+    """
     is_encumbered = (
         pledged > 0 and not regime.is_qis5 and pledged >= regime["encumbrance_threshold"]
     )
@@ -79,8 +76,7 @@ def loss_given_default(
         * (rate if regime.is_qis5 else 1 if item.outside_estate else regime[f"collateral_f{kind}"])
         for item in collateral
     )
-    exposure = recoverables + regime["lgd_mitigation_weight"] * mitigation
-    return float(np.maximum(rate * exposure - held, 0))
+    return rate, held
 
 
 def adjusted_value(regime: Regime, market_value: float, is_segregated: bool) -> float:

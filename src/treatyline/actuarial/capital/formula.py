@@ -159,12 +159,12 @@ class Formula:
 
     @cached_property
     def reinsurance(self) -> tuple[pd.DataFrame, Basis]:
-        """A row for each reinsurer, with its `name`, `pd` and `lgd`."""
+        """A row for each reinsurer, with its `name`, `pd` and `lgd`: its `level`, or else 0."""
         position, held = self.position, defaultdict(list)
         rows = position.reinsurers[["reinsurer_id", "name"]].assign(
             pd=position.chances[0], recoverables=position.recoverables
         )
-        rows[["mitigation", "collateral", "lgd"]] = math.nan
+        rows[["mitigation", "collateral", "rate", "level", "lgd"]] = math.nan
         with self.regime.noting() as basis:
             if len(rows):
                 basis.add(_joined([self._bases[True], *position.chances[1]]))
@@ -175,14 +175,13 @@ class Formula:
                 value = counterparty.adjusted_value(self.regime, item.market_value, item.segregated)
                 held[item.reinsurer_id].append(Held(value, item.outside_estate))
             rows["collateral"] = [sum(i.value for i in held[n]) * 1.0 for n in rows["reinsurer_id"]]
-            rows["lgd"] = [
-                counterparty.loss_given_default(
-                    self.regime, row.recoverables, row.mitigation, pledged, held[row.reinsurer_id]
-                )
-                for row, pledged in zip(
-                    rows.itertuples(), position.reinsurers["pledged_share"], strict=True
-                )
-            ]
+            pledges = zip(rows["reinsurer_id"], position.reinsurers["pledged_share"], strict=True)
+            terms = [counterparty.loss_terms(self.regime, part, held[n]) for n, part in pledges]
+            if terms:
+                rows["rate"], relief = np.transpose(terms)
+                exposure = self.regime["lgd_mitigation_weight"] * rows["mitigation"]
+                rows["level"] = rows["rate"] * (rows["recoverables"] + exposure) - relief
+                rows["lgd"] = rows["level"].clip(lower=0)
         return rows, basis
 
     def _mitigation(self) -> Floats:

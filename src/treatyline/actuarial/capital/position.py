@@ -127,15 +127,29 @@ class Position:
         """Net of the reinsurers that are kept. In run-off no new business is written."""
         gross, ceded = self._cubes
         net = gross - ceded[kept].sum(axis=0)
+        return self.volumes_of(net, self._covered[kept].any(axis=0), is_run_off)
+
+    def net_cube(self, counted: Any) -> Floats:
+        """Return the measures of volume, net of these ceded rows only."""
+        return self._cubes[0] - _cube(self.ceded, self.adjustments[0], counted * 1, 2)[1]
+
+    def renewal_cubes(self, parts: Any, count: int) -> Floats:
+        """Return the gross measures by part, given the part of each row of business that renews."""
+        places = np.full(len(self.gross.rows), count)
+        places[np.flatnonzero(self.gross.rows["is_renewal"])[: len(parts)]] = parts
+        return _cube(self.gross, 0.0, places, count + 1)[:count]
+
+    def volumes_of(self, net: Floats, has_cover: Any, is_run_off: bool = False) -> Volumes:
+        gross = self._cubes[0]
         # What is wholly ceded must leave nothing, or its rounding would count as a region.
-        net[np.abs(net) < 1e-9 * np.abs(gross)] = 0.0
+        net = np.where(np.abs(net) < 1e-9 * np.abs(gross), 0.0, net)
         totals = net.sum(axis=-1, keepdims=True)
         regions = self._premium(net, is_run_off) + np.maximum(net[0], 0)
         return Volumes(
             self._premium(totals, is_run_off)[:, 0],
             np.maximum(totals[0, :, 0], 0),
             regions,
-            self._covered[kept].any(axis=0),
+            has_cover,
             totals[1, :, 0],
             self._premium(gross.sum(axis=-1, keepdims=True), is_run_off)[:, 0],
         )

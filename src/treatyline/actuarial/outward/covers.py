@@ -64,6 +64,15 @@ class Cover:
             row.is_next,
         )
 
+    @property
+    def retention(self) -> float:
+        """Per event, or a stop loss's for the year."""
+        return self.layer.aad if self.kind == "stop_loss" else self.layer.retention
+
+    @property
+    def limit(self) -> float:
+        return self.layer.aal if self.kind == "stop_loss" else self.layer.limit
+
     def protects(self, business: pd.DataFrame) -> Any:
         """Take rows with `lob` and `unit`."""
         found = business["lob"].notna().to_numpy()

@@ -33,7 +33,44 @@ class Losses:
 
     @property
     def totals(self) -> Floats:
-        return self.bulk + self.by_part(self.amounts)
+        return self.bulk + self.by_part(self.amounts) if len(self.amounts) else self.bulk
+
+    def times(self, share: float) -> "Losses":
+        return replace(self, bulk=share * self.bulk, amounts=share * self.amounts)
+
+    def less(self, other: "Losses") -> "Losses":
+        return replace(self, bulk=self.bulk - other.bulk, amounts=self.amounts - other.amounts)
+
+    def in_bulk(self) -> "Losses":
+        """Forget the events, once no excess cover is left to see them."""
+        if not len(self.years):
+            return self
+        return Losses(
+            self.totals, self.years[:0], self.events[:0], self.parts[:0], self.amounts[:0]
+        )
+
+    def grouped(self, groups: Any, least: float) -> "Losses":
+        """Merge parts into these groups, dropping -1. Events up to `least` go into the bulk."""
+        count, own = groups.max() + 1, groups[self.parts] >= 0
+        bulk = (groups == np.arange(count)[:, None]) @ self.bulk
+        cells, places = np.unique(
+            self.events[own] * count + groups[self.parts[own]], return_inverse=True
+        )
+        merged = Losses(
+            bulk,
+            self.years,
+            *np.divmod(cells, count),
+            np.bincount(places, self.amounts[own], len(cells)).astype(float),
+        )
+        is_large = np.bincount(merged.events, merged.amounts, len(self.years)) > least
+        rows = is_large[merged.events]
+        return Losses(
+            bulk + merged.by_part(np.where(rows, 0.0, merged.amounts)),
+            self.years[is_large],
+            (np.cumsum(is_large) - 1)[merged.events[rows]],
+            merged.parts[rows],
+            merged.amounts[rows],
+        )
 
     def first(self, years: int) -> "Losses":
         rows = self.years[self.events] < years
@@ -67,21 +104,24 @@ def cede(
     for step in steps(covers):
         seen, seen_costs = net, costs
         for place in step:
-            cover, scope = covers[place], scopes[place]
-            if cover.kind == "xl":
-                rates = 0.0 if bulk_rates is None else bulk_rates[place, :, None]
-                whole = _excess(cover, seen, scope, rates * scope[:, None] * seen.bulk)
-                totals = whole.totals
-                due = cover.reinstatement_premiums(ceded := totals.sum(axis=0))
-                reinstatement = totals * _ratio(due, ceded)
-            else:
-                whole = _proportion(cover, seen, scope)
-                shared = cover.share * (cover.kind == "quota_share")
-                reinstatement = -shared * scope[:, None] * seen_costs
-            own = replace(whole, bulk=cover.share * whole.bulk, amounts=cover.share * whole.amounts)
-            net = replace(net, bulk=net.bulk - own.bulk, amounts=net.amounts - own.amounts)
-            costs = costs + reinstatement
-            yield Recovery(place, seen, own, reinstatement)
+            rates = None if bulk_rates is None else bulk_rates[place]
+            ceded, reinstatement = recover(covers[place], scopes[place], seen, seen_costs, rates)
+            net, costs = net.less(ceded), costs + reinstatement
+            yield Recovery(place, seen, ceded, reinstatement)
+
+
+def recover(
+    cover: Cover, scope: Any, seen: Losses, costs: Floats, bulk_rates: Floats | None = None
+) -> tuple[Losses, Floats]:
+    """Take the losses and reinstatement premiums that a cover sees. Return its part of each."""
+    if cover.kind != "xl":
+        shared = cover.share * (cover.kind == "quota_share")
+        return _proportion(cover, seen, scope), -shared * scope[:, None] * costs
+    rates = scope * (0.0 if bulk_rates is None else bulk_rates)
+    whole = _excess(cover, seen, scope, rates[:, None] * seen.bulk)
+    totals = whole.totals
+    due = cover.reinstatement_premiums(ceded := totals.sum(axis=0))
+    return whole.times(cover.share), totals * _ratio(due, ceded)
 
 
 def _excess(cover: Cover, seen: Losses, scope: Any, expected: Floats) -> Losses:
@@ -101,10 +141,11 @@ def _excess(cover: Cover, seen: Losses, scope: Any, expected: Floats) -> Losses:
 
 def _proportion(cover: Cover, seen: Losses, scope: Any) -> Losses:
     """A stop loss takes of each loss the part that it pays of their total."""
-    shares: Floats = np.ones(seen.bulk.shape[1])
-    if cover.kind == "stop_loss":
-        total = seen.totals[scope].sum(axis=0)
-        shares = _ratio(cover.layer.per_year(total), total)
+    if cover.kind == "quota_share":
+        own = cover.share * scope
+        return replace(seen, bulk=seen.bulk * own[:, None], amounts=seen.amounts * own[seen.parts])
+    total = seen.totals[scope].sum(axis=0)
+    shares = cover.share * _ratio(cover.layer.per_year(total), total)
     amounts = seen.amounts * scope[seen.parts] * shares[seen.years[seen.events]]
     return replace(seen, bulk=seen.bulk * scope[:, None] * shares, amounts=amounts)
 

@@ -60,8 +60,7 @@ def treaty_cessions(
         parts = places_in(year.model.parts, part_keys(business, named_treaties(covers)))
     business = business.assign(part=parts, premium=business["premium"].fillna(0.0))
     past, renewals = (business[business["is_renewal"] == flag] for flag in (False, True))
-    renewals = renewals.assign(premium=renewals["premium"] * renewals["year_share"])
-    frames = list(_renewed([c for c in covers if c.is_next], renewals, year))
+    frames = list(renewed_cessions([c for c in covers if c.is_next], renewals, year))
     by_year = attrgetter("year")
     for uw_year, own in groupby(sorted(covers, key=by_year), by_year):
         rows = past[past["uw_year"] == uw_year]
@@ -94,16 +93,22 @@ def _rows(cover: Cover, business: pd.DataFrame, share: Floats, **amounts: Any) -
     )
 
 
-def _renewed(
+def renewed_cessions(
     covers: Sequence[Cover], renewals: pd.DataFrame, year: Year | None
 ) -> Iterator[pd.DataFrame]:
-    scopes, parts = scopes_of(covers, renewals), renewals["part"].to_numpy()
-    shares, _ = premium_shares(covers, scopes, scopes @ renewals["premium"].to_numpy())
-    sizes = renewals["year_loss"].fillna(0.0) * renewals["year_share"] + 1e-9
-    weights = (sizes / sizes.groupby(parts).transform("sum")).to_numpy()
+    scopes, means = scopes_of(covers, renewals), np.full((len(covers), len(renewals)), np.nan)
+    shares, _ = premium_shares(covers, scopes, scopes @ _yearly(renewals))
+    if year:
+        sizes = renewals["year_loss"].fillna(0.0) * renewals["year_share"] + 1e-9
+        weights = sizes / sizes.groupby(renewals["part"]).transform("sum")
+        means = year.ceded.means[:, renewals["part"]] * weights.to_numpy()
     for place, cover in enumerate(covers):
-        means = year.ceded.means[place, parts] if year else np.nan
-        yield _rows(cover, renewals, shares[place], year_loss=means * weights)[scopes[place]]
+        if cover.share:
+            yield _rows(cover, renewals, shares[place], year_loss=means[place])[scopes[place]]
+
+
+def _yearly(renewals: pd.DataFrame) -> Floats:
+    return (renewals["premium"].fillna(0.0) * renewals["year_share"]).to_numpy()
 
 
 def _past(
@@ -117,7 +122,7 @@ def _past(
     subject = scopes @ rows["premium"].to_numpy()
     if covers[0].is_next:
         # In mid-year some of what the premium pays for has yet to incept.
-        subject = np.maximum(subject, scopes_of(covers, renewals) @ renewals["premium"].to_numpy())
+        subject = np.maximum(subject, scopes_of(covers, renewals) @ _yearly(renewals))
     shares, commissions = premium_shares(covers, scopes, subject)
     rates = np.zeros(scopes.shape)
     if year:

@@ -27,6 +27,10 @@ COVERS = {"cover_id": "str", "uw_year": "int32", "type": "str", "step": "int32"}
     ),
     "float64",
 )
+_ITEMS = ("premium", "reinstatement_premium", "expenses", "losses", "result")
+STATEMENT = {"programme": "str", "position": "int32", "item": "str"}
+STATEMENT |= dict.fromkeys(("gross", "excess", "quota_share", "net"), "float64")
+COLUMNS = {"lines": LINES, "covers": COVERS, "statement": STATEMENT}
 # The rates at which past covers respond to late claims need no more years than this.
 _RATE_YEARS = 20_000
 
@@ -88,11 +92,16 @@ class Year:
         return Ceded(by_cover[0], by_cover[1], by_part[0], by_part[1], means)
 
     @cached_property
+    def shares(self) -> tuple[Floats, Floats]:
+        """The parts of the premium that are ceded and given back, covers by parts."""
+        gross = np.nan_to_num(self.model.parts["premium"].to_numpy())
+        return premium_shares(self.covers, self.scopes, self.scopes @ gross)
+
+    @cached_property
     def premiums(self) -> tuple[Floats, Floats]:
         """The premium ceded and the commission on it, covers by parts."""
         gross = self.model.parts["premium"].to_numpy()
-        shares = premium_shares(self.covers, self.scopes, self.scopes @ np.nan_to_num(gross))
-        ceded, commissions = (np.where(share != 0, share * gross, 0.0) for share in shares)
+        ceded, commissions = (np.where(share != 0, share * gross, 0.0) for share in self.shares)
         return ceded, commissions
 
     @property
@@ -145,6 +154,28 @@ class Year:
                 "reason": "; ".join(reasons) or None,
             }
 
+    def statement(self, programme: str) -> pd.DataFrame:
+        """The mean year. Income is positive, and the columns add up to the net."""
+        premiums, commissions = (amounts.sum(axis=1) for amounts in self.premiums)
+        parts, ceded = self.model.parts, self.ceded
+        gross = [parts["premium"].sum(skipna=False), 0.0, -parts["expenses"].sum(skipna=False)]
+        columns = {"gross": np.array([*gross, -self.gross.sum(axis=0).mean()])}
+        by_cover = np.array(
+            [
+                -premiums,
+                -ceded.reinstatements.mean(axis=1),
+                commissions,
+                ceded.recoveries.mean(axis=1),
+            ]
+        )
+        is_shared = np.array([cover.kind == "quota_share" for cover in self.covers], bool)
+        columns["excess"] = by_cover[:, ~is_shared].sum(axis=1)
+        columns["quota_share"] = by_cover[:, is_shared].sum(axis=1)
+        columns["net"] = np.sum(list(columns.values()), axis=0)
+        table = pd.DataFrame({name: [*own, own.sum()] for name, own in columns.items()})
+        keys = {"programme": programme, "position": range(len(table)), "item": _ITEMS}
+        return table.assign(**keys)[list(STATEMENT)].astype(STATEMENT)
+
     def cover_table(self) -> pd.DataFrame:
         rows = []
         for place, cover in enumerate(self.covers):
@@ -154,9 +185,8 @@ class Year:
             row["premium"], row["commission"] = (amounts[place].sum() for amounts in self.premiums)
             row["reinstatement_premium"] = self.ceded.reinstatements[place].mean()
             if cover.kind != "quota_share":
-                is_xl = cover.kind == "xl"
-                start, limit = (layer.retention, layer.limit) if is_xl else (layer.aad, layer.aal)
-                row |= {"retention": start, "limit": limit if math.isfinite(limit) else None}
+                limit = cover.limit
+                row |= {"retention": cover.retention, "limit": limit if limit < math.inf else None}
                 row["attachment_probability"] = (paid > 0).mean()
                 full = (paid > 0) & (paid >= cover.share * min(limit, layer.aal) * (1 - 1e-9))
                 row["exhaustion_probability"] = full.mean()

@@ -51,6 +51,14 @@ class Basis:
     credibility_claims: float = 10
     loss_ratio_cv: float = 0.2
 
+    def risk(self, mean: float, sd: float) -> float:
+        # A load on the mean times its coefficient of variation is a load on the standard deviation.
+        return self.risk_load * (mean if self.loading == "flat" or not self.risk_load else sd)
+
+    def premium(self, mean: float, sd: float) -> float:
+        """Of a cover with no commission, and before any reinstatement premium is set against it."""
+        return (mean + self.risk(mean, sd)) * (1 + self.expenses) / (1 - self.brokerage)
+
 
 def attempt(method: Callable[..., Estimate], *arguments: Any) -> Outcome:
     """Return the method's estimate, or the reason why it has none."""
@@ -157,11 +165,8 @@ def _loaded(
     estimate: Estimate, line: float, basis: Basis, premium: float | None
 ) -> dict[str, float]:
     """Return the steps from the expected loss to the commercial premium, which they add up to."""
-    # A load on the mean times its coefficient of variation is a load on the standard deviation.
-    base = estimate.mean if basis.loading == "flat" or not basis.risk_load else estimate.sd
-    if not math.isfinite(base):
+    if not math.isfinite(risk_load := basis.risk(estimate.mean, estimate.sd)):
         raise NotComputable("only a flat loading can give it a premium")
-    risk_load = basis.risk_load * base
     expenses = basis.expenses * (estimate.mean + risk_load)
     technical = estimate.mean + risk_load + expenses
     income = 1 + estimate.reinstatement_factor

@@ -99,6 +99,7 @@ _MODEL_CHECKS = {
     "appetite": "Reinsurers outside the appetite",
     "best_estimate": "Best estimate",
     "scr": "SCR",
+    "optimisation": "Optimisation",
     "unused_acceptance": "Acceptances that match no warning",
 }
 TITLES = {name: check.title for name, check in DATA_CHECKS.items()} | _MODEL_CHECKS

@@ -36,7 +36,7 @@ def _placed_once(key: str) -> Rule:
     )
 
 
-def _listed_in(table: str, column: str, needed_when: str = "true") -> Rule:
+def listed_in(table: str, column: str, needed_when: str = "true") -> Rule:
     return Never(
         column,
         f"is not in {table}",
@@ -76,16 +76,17 @@ def _may_meet(column: str) -> str:
 _BESIDE = f"""from typed_outward_covers as o
     where o.uw_year = t.uw_year and o.step = t.step and {_may_meet("lobs")}
         and {_may_meet("treaties")}"""
-_COVER_RULES = (
-    *(
-        Never(
-            name,
-            "is empty on an excess cover",
-            "Fill it in, at 100%",
-            f"type <> 'quota_share' and {name} is null",
-        )
-        for name in ("retention", "premium")
-    ),
+_NO_RETENTION, _NO_PREMIUM = (
+    Never(
+        name,
+        "is empty on an excess cover",
+        "Fill it in, at 100%",
+        f"type <> 'quota_share' and {name} is null",
+    )
+    for name in ("retention", "premium")
+)
+COVER_TERMS = (
+    _NO_RETENTION,
     *(_only_for(name, "type", "xl", "stop_loss") for name in ("retention", "limit", "premium")),
     *(_only_for(n, "type", "xl") for n in ("aad", "aal", "reinstatements", "reinstatement_rates")),
     _only_for("commission", "type", "quota_share"),
@@ -96,8 +97,12 @@ _COVER_RULES = (
         "Give the limit, or leave the rates blank",
         'reinstatement_rates is not null and "limit" is null',
     ),
-    _names_business("lobs", "lob"),
-    _names_business("treaties", "treaty_id"),
+)
+COVER_SCOPE = (_names_business("lobs", "lob"), _names_business("treaties", "treaty_id"))
+_COVER_RULES = (
+    *COVER_TERMS,
+    _NO_PREMIUM,
+    *COVER_SCOPE,
     Never(
         "step",
         "is shared with a cover of another type or currency on the same business",
@@ -120,8 +125,8 @@ OUTWARD_RULES: dict[str, tuple[Rule, ...]] = {
         EXPIRY,
         required_for_xl("limit"),
         _placed_once("fac_id"),
-        _listed_in("reinsurers", "reinsurer_id", _WITHIN_A_YEAR),
-        _listed_in("entities", "entity", _WITHIN_A_YEAR),
+        listed_in("reinsurers", "reinsurer_id", _WITHIN_A_YEAR),
+        listed_in("entities", "entity", _WITHIN_A_YEAR),
         has_rate(_WITHIN_A_YEAR),
         *(
             _same_throughout(
@@ -139,8 +144,8 @@ OUTWARD_RULES: dict[str, tuple[Rule, ...]] = {
     "reinsurers": credit_rules("reinsurer_id"),
     "ceded_reserves": (
         AT_QUARTER_END,
-        _listed_in("reinsurers", "reinsurer_id", f"date = {QUARTER_END}"),
-        _listed_in("entities", "entity", f"date = {QUARTER_END}"),
+        listed_in("reinsurers", "reinsurer_id", f"date = {QUARTER_END}"),
+        listed_in("entities", "entity", f"date = {QUARTER_END}"),
         has_rate(f"date = {QUARTER_END}"),
         Never(
             "outstanding",
@@ -151,7 +156,7 @@ OUTWARD_RULES: dict[str, tuple[Rule, ...]] = {
         ),
     ),
     "collateral": (
-        _listed_in("reinsurers", "reinsurer_id"),
+        listed_in("reinsurers", "reinsurer_id"),
         Never("expires_on", "is before posted_on", "Correct one of them", "expires_on < posted_on"),
         has_rate(
             f"{QUARTER_END} between coalesce(posted_on, {QUARTER_END}) "
@@ -180,7 +185,7 @@ OUTWARD_RULES: dict[str, tuple[Rule, ...]] = {
     "outward_covers": _COVER_RULES,
     "placements": (
         _placed_once("cover_id, uw_year"),
-        _listed_in("reinsurers", "reinsurer_id", _BY_NEXT_YEAR),
+        listed_in("reinsurers", "reinsurer_id", _BY_NEXT_YEAR),
         Never(
             "cover_id",
             "is not in outward_covers for that year",

@@ -2,6 +2,7 @@
 
 from treatyline.book.quality.capital_rules import CAPITAL_RULES
 from treatyline.book.quality.clause_rules import CLAUSE_RULES
+from treatyline.book.quality.optimisation_rules import OPTIMISATION_RULES
 from treatyline.book.quality.outward_rules import OUTWARD_RULES
 from treatyline.book.quality.reserve_rules import RESERVE_RULES
 from treatyline.book.quality.rules import Never, Rule, schema_rules
@@ -149,7 +150,7 @@ _RULES: dict[str, tuple[Rule, ...]] = {
         ),
     ),
 }
-_ALL = _RULES | RESERVE_RULES | OUTWARD_RULES | CAPITAL_RULES
+_ALL = _RULES | RESERVE_RULES | OUTWARD_RULES | CAPITAL_RULES | OPTIMISATION_RULES
 
 
 def rules_for(table: Table) -> list[Rule]:

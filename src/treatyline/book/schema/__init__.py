@@ -1,6 +1,14 @@
 """The input tables. Readers, basic rules and the input reference all derive from this."""
 
-from treatyline.book.schema import capital, others, outward, pricing, reserves, treaties
+from treatyline.book.schema import (
+    capital,
+    optimisation,
+    others,
+    outward,
+    pricing,
+    reserves,
+    treaties,
+)
 
 TABLES = {
     table.name: table
@@ -39,6 +47,10 @@ TABLES = {
         capital.YIELD_CURVES,
         capital.COUNTERPARTIES,
         capital.SUPPLIED_AMOUNTS,
+        optimisation.CANDIDATES,
+        optimisation.QUOTES,
+        optimisation.PROPOSED_COVERS,
+        optimisation.PANEL_CANDIDATES,
         others.CONTROL_TOTALS,
     )
 }

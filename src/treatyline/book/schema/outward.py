@@ -38,7 +38,7 @@ CREDIT = optional(
     Column(
         "category",
         CODE,
-        "If it has neither",
+        "If it is unrated. It counts before the ratio",
         codes=(
             "equivalent_third_country",
             "unrated_bank",

@@ -1,0 +1,1 @@
+{{ published(source('capital', 'search_additions'), 'cover_id') }}

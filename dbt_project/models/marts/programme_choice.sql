@@ -1,0 +1,1 @@
+{{ published(source('capital', 'search_choice'), 'programme desc, years desc') }}

@@ -1,0 +1,1 @@
+{{ published(source('capital', 'search_covers'), 'option_id, cover_id') }}

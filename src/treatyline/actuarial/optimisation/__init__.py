@@ -1,0 +1,1 @@
+"""Which programme to buy, and from whom."""
