@@ -106,7 +106,7 @@ def _terms(vary: list[str]) -> "pd.DataFrame":
                 raise WrongCall(f"--vary {text}: write it like XL1.retention=20e6:50e6:5e6.")
             low, high, step = (float(part or "nan") for part in match.groups())
             is_odd = term == "reinstatements" and (low % 1 or step % 1 > 0)
-            is_grouped = re.search(r",\d{3}(,|$)", values) and re.search(r"(^|,)\d{1,3},", values)
+            is_grouped = re.search(r"(^|[,:])\d{1,3},\d{3}(?![\de])", values)
             if (
                 high < low
                 or step == 0
@@ -116,7 +116,8 @@ def _terms(vary: list[str]) -> "pd.DataFrame":
             ):
                 raise WrongCall(
                     f"--vary {text}: give shares as fractions, reinstatements as whole numbers, "
-                    "amounts without commas, and a range as lowest:highest:step."
+                    "amounts without commas, and a range as lowest:highest:step. "
+                    "Write a list that could be one amount, like 100,150, as 100.0,150.0."
                 )
             rows.append(
                 {"cover_id": cover, "term": term, "lowest": low, "highest": high, "step": step}

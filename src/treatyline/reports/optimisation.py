@@ -10,15 +10,15 @@ _MOST_POINTS = 2_000
 
 QUERIES = {
     "statements": "from marts.income_statement",
-    "options": "from marts.programme_options",
+    "options": "from marts.programme_options order by option_id",
     "leaders": """from marts.programme_options
         order by shortfall, selected desc, objective desc, option_id limit 8""",
-    "choice": "from marts.programme_choice",
+    "choice": "from marts.programme_choice order by programme desc, years desc",
     "chosen_covers": """from marts.programme_covers
         semi join (from marts.programme_options where selected or nearest) using (option_id)
         order by retention nulls last, cover_id""",
     "additions": "from marts.cover_values",
-    "panels": "from marts.panel_summary",
+    "panels": "from marts.panel_summary order by panel desc",
     "panel": "from marts.panel_shares order by current_share desc, share desc, reinsurer_id",
 }
 

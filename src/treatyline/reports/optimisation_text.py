@@ -58,7 +58,7 @@ def _programmes(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
     ]
     yield aligned([heading, *rows, ["slack of the best", "", "", *slacks, ""]])
     leaders = options.sort_values(
-        ["shortfall", "objective"], ascending=[True, False], kind="stable"
+        ["shortfall", "selected", "objective"], ascending=[True, False, False], kind="stable"
     )
     leading = list(leaders[:_LEADERS].itertuples())
     yield aligned([heading, *(_indicators(f"option {row.option_id}", row) for row in leading)])
@@ -67,7 +67,7 @@ def _programmes(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
 
 def _additions(additions: pd.DataFrame) -> Iterator[str]:
     for row in additions.itertuples():
-        if pd.notna(row.reason):
+        if pd.isna(row.cost_change):
             yield f"Adding {row.cover_id} was not valued: {row.reason}."
             continue
         price, even = f"a premium of {amount(row.premium)}", amount(row.break_even_premium)
@@ -77,7 +77,7 @@ def _additions(additions: pd.DataFrame) -> Iterator[str]:
         yield (
             f"Adding {row.cover_id} for {price} changes the cost by {amount(row.cost_change)}, the "
             f"SCR by {amount(row.scr_change)} and the 1-in-200 by {amount(row.var995_change)}. "
-            f"It breaks even at {even}."
+            + (f"It breaks even at {even}." if pd.isna(row.reason) else f"Note: {row.reason}.")
         )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from treatyline.actuarial import NotComputable
+from treatyline.actuarial import Floats, NotComputable
 from treatyline.actuarial.optimisation.grid import Axis, described
 
 # Each limit's figure, and whether that figure may be no less (1) or no more (-1).
@@ -18,6 +18,7 @@ LIMITS = {
     "min_solvency_ratio": ("solvency_ratio", 1),
 }
 _NEAR_MISS = 0.005
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,8 @@ class Appetite:
         for name, limit in self.limits.items():
             figure, sign = LIMITS[name]
             found[f"{figure}_slack"] = slack = sign * (options[figure] - limit)
-            shortfall += (-slack).clip(lower=0) / (abs(limit) or options[figure].abs().mean())
+            miss = -slack / (abs(limit) or options[figure].abs().mean() or 1.0)
+            shortfall += miss.mask(miss < _ROUNDING, 0.0)
         objective = -(options["cost"] + self.cost_of_capital * options["scr"])
         objective = options["profitability"] if self.objective == "profitability" else objective
         return found.assign(objective=objective, shortfall=shortfall, feasible=shortfall == 0)
@@ -50,13 +52,16 @@ class Appetite:
         """Ties go to the lower risk, and then to the earlier row."""
         found = self.judged(options)
         if found[["objective", "shortfall"]].isna().any(axis=None):
-            raise NotComputable("its objective or a limit needs the SCR or the solvency ratio")
+            raise NotComputable(
+                "the capital objective and a limit on solvency need the SCR and the solvency ratio"
+            )
         risk = "var995" if found["scr"].isna().any() else "scr"
         ties = found["var995" if self.objective == "profitability" else risk]
-        best = np.lexsort((ties, -_rounded(found["objective"]), found["shortfall"]))[0]
+        keys = _rounded(ties), -_rounded(found["objective"]), found["shortfall"].round(12)
+        best = np.lexsort((*keys, ~found["feasible"]))[0]
         is_best = np.arange(len(found)) == best
         return found.assign(
-            efficient=efficient(found["cost"], found[risk]),
+            efficient=efficient(_rounded(found["cost"]), _rounded(found[risk])),
             selected=is_best & found["feasible"],
             nearest=is_best & ~found["feasible"],
         )
@@ -64,10 +69,10 @@ class Appetite:
 
 def _rounded(values: pd.Series) -> Any:
     """The same programme reached two ways must tie."""
-    return np.round(values.to_numpy() / (values.abs().max() or 1.0), 12)
+    return np.round(values.to_numpy() / (values.abs().max() or 1.0), 10)
 
 
-def efficient(costs: pd.Series, risks: pd.Series) -> Any:
+def efficient(costs: Floats, risks: Floats) -> Any:
     """Keep each option that no other beats on one and matches on the other."""
     points, places = np.unique(np.column_stack([costs, risks]), axis=0, return_inverse=True)
     least_before = np.minimum.accumulate(np.append(np.inf, points[:-1, 1]))
@@ -77,14 +82,16 @@ def efficient(costs: pd.Series, risks: pd.Series) -> Any:
 def doubts(options: pd.DataFrame, axes: Sequence[Axis], point: Sequence[float]) -> Iterator[str]:
     """Say why the selected option may not be the best one. `point` is its place in the search."""
     [best] = options[options["selected"]].to_dict("records")
-    if edges := [(a, value) for a, value in zip(axes, point, strict=False) if a.is_edge(value)]:
+    terms = list(zip(axes, point, strict=False))
+    dropped = {axis.cover for axis, value in terms if axis.term == "share" and not value}
+    if edges := [(a, value) for a, value in terms if a.is_edge(value) and a.cover not in dropped]:
         yield f"it is on the edge of the search, at {described(edges)}"
     for figure in ("profitability", "var995"):
         if best.get(f"{figure}_slack", np.inf) < 2 * best.get(f"{figure}_error", 0):
             yield f"it meets the limit on {figure} by less than the sampling error"
-    better = options[
-        (options["objective"] > best["objective"]) & (options["shortfall"] < _NEAR_MISS)
-    ]
+    is_near = ~options["feasible"] & (options["shortfall"] < _NEAR_MISS)
+    better = options[is_near & (options["objective"] > best["objective"])]
     if len(better):
-        option, miss = better.loc[better["shortfall"].idxmin(), ["option_id", "shortfall"]]
+        nearest = better["shortfall"].idxmin()
+        option, miss = better["option_id"][nearest], better["shortfall"][nearest]
         yield f"option {option} does better, and misses the limits by only {miss:.2%}"

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from treatyline.actuarial import Floats, sampling
+from treatyline.actuarial import Floats, NotComputable, sampling
 from treatyline.actuarial.optimisation.tariff import Cost, Tariff
 from treatyline.actuarial.outward.covers import Cover, premium_shares, scopes_of, steps
 from treatyline.actuarial.outward.programme import Losses, cede, recover
@@ -63,7 +63,14 @@ class Outcomes:
         self.scopes = scopes_of(covers, model.parts)
         self._premiums = model.parts["premium"].to_numpy()
         self._margin = float(self._premiums.sum() - model.parts["expenses"].sum(skipna=False))
-        is_live = _linked(self.scopes, np.array([c.name in changing for c in covers], bool))
+        is_changing = np.array([cover.name in changing for cover in covers], bool)
+        # Its premium is spread over theirs, so it would come free.
+        for at in np.flatnonzero(is_changing & (self.scopes @ self._premiums <= 0)).tolist():
+            raise NotComputable(f"{covers[at].name} protects no premium that is in force")
+        if self._premiums.sum() <= 0:
+            raise NotComputable("the book has no premium in force")
+        is_bought = is_changing | np.array([cover.share > 0 for cover in covers], bool)
+        is_live = _linked(self.scopes & is_bought[:, None], is_changing)
         self._live: list[int] = np.flatnonzero(is_live).tolist()
         self._steps = [
             [self._live[at] for at in step] for step in steps([covers[at] for at in self._live])
@@ -78,11 +85,8 @@ class Outcomes:
         totals = losses.totals
         self.gross_result = self._margin - float(totals.sum(axis=0).mean())
         self._fixed, self._fixed_costs = totals[groups < 0].sum(axis=0), 0.0
-        for recovery in cede(
-            [c for c, live in zip(covers, is_live, strict=True) if not live],
-            self.scopes[~is_live],
-            losses,
-        ):
+        others = np.flatnonzero(is_bought & ~is_live).tolist()
+        for recovery in cede([covers[at] for at in others], self.scopes[others], losses):
             costs = recovery.reinstatement.sum(axis=0)
             self._fixed += costs - recovery.ceded.totals.sum(axis=0)
             self._fixed_costs += float(costs.mean())
@@ -91,6 +95,7 @@ class Outcomes:
         size = 2 * gross.bulk.nbytes + gross.amounts.nbytes + 1
         self._recovery = lru_cache(max(int(_CACHE_BYTES / size), 4))(self._recovery_afresh)
         self._state = lru_cache(2 * len(self._steps) + 2)(self._state_afresh)
+        self._by_size = lru_cache(4)(self._by_size_afresh)
         self._seen = lru_cache(len(self._steps) + 1)(self._seen_afresh)
 
     def of(self, covers: Sequence[Cover]) -> Outcome:
@@ -101,13 +106,14 @@ class Outcomes:
         shares, commissions = premium_shares(covers, self.scopes, self.scopes @ self._premiums)
         ceded, returned = (float((own @ self._premiums).sum()) for own in (shares, commissions))
         results = self._margin - ceded + returned - self._fixed
-        results -= (state.net.totals + state.costs).sum(axis=0)
+        for group in (*state.net.totals, *state.costs):
+            results -= group
         gross, mean = float(self._premiums.sum()), float(results.mean())
         reinstatements = self._fixed_costs + float(state.costs.sum()) / len(results)
         figures = _tail(-results) | {
             "cost": self.gross_result - mean,
             "profitability": mean / gross,
-            "profitability_error": float(results.std()) / math.sqrt(len(results)) / gross,
+            "profitability_error": _sd(results, mean) / math.sqrt(len(results)) / gross,
             "net_premium": gross - ceded - reinstatements,
         }
         return Outcome(covers, state.priced, shares, results, figures)
@@ -132,25 +138,47 @@ class Outcomes:
         for cover in chosen[-1]:
             if cover.kind == "quota_share":
                 ceded, due = recover(cover, self._scopes[cover.name], start, seen.costs)
-                priced.append(
-                    Priced(cover, "share", float(ceded.totals.sum()) / ceded.bulk.shape[1])
-                )
+                priced.append(Priced(cover, "share", float(ceded.totals.sum()) / due.shape[1]))
             else:
                 whole, unit_due, cost = self._recovery(before, _whole(cover))
-                premium, basis = self._price(cover, cost)
-                ceded, due = whole.times(cover.share), cover.share * premium * unit_due
+                premium, basis = self._price(before, cover, cost)
+                ceded = whole if cover.share == 1 else whole.times(cover.share)
+                due = cover.share * premium * unit_due
                 priced.append(
                     Priced(replace(cover, premium=premium), basis, cover.share * cost.mean)
                 )
-            net, costs = net.less(ceded), costs + due
+            due += costs
+            net, costs = net.less(ceded), due
         return _State(net, costs, (*seen.priced, *priced))
 
     def _recovery_afresh(self, before: Steps, cover: Cover) -> tuple[Losses, Floats, Cost]:
-        seen = self._state(before)
-        ceded, due = recover(cover, self._scopes[cover.name], seen.net, seen.costs)
-        if not self._has_excess_from(len(before) + 1):
-            ceded = ceded.in_bulk()
-        return ceded, due, _cost(ceded, due)
+        seen, scope = self._state(before), self._scopes[cover.name]
+        is_last = not self._has_excess_from(len(before) + 1)
+        if is_last and cover.kind == "xl" and scope.sum() == 1:
+            ceded, due = self._by_year(before, cover, int(scope.argmax()))
+        else:
+            ceded, due = recover(cover, scope, seen.net, seen.costs)
+        return ceded.in_bulk() if is_last else ceded, due, _cost(ceded, due)
+
+    def _by_size_afresh(self, before: Steps, group: int) -> tuple[Floats, Any]:
+        """A group's events from the smallest, and their years."""
+        net = self._state(before).net
+        own = np.flatnonzero(net.parts == group)
+        own = own[np.argsort(net.amounts[own], kind="stable")]
+        return net.amounts[own], net.years[net.events[own]]
+
+    def _by_year(self, before: Steps, cover: Cover, group: int) -> tuple[Losses, Floats]:
+        """With one group to pay and no layer after it, only each year's total matters."""
+        (sizes, years), start = self._by_size(before, group), self._seen(before)[1]
+        first = np.searchsorted(sizes, cover.retention, "right")
+        totals = np.bincount(
+            years[first:], cover.layer.per_claim(sizes[first:]), start.bulk.shape[1]
+        )
+        ceded, due = np.zeros((2, *start.bulk.shape))
+        ceded[group] = cover.layer.per_year(totals)
+        for band in cover.reinstatements.bands(cover.limit, cover.layer.aal):
+            due[group] += band.used(ceded[group]) * (band.rate / cover.limit)
+        return replace(start, bulk=ceded), due
 
     @cached_property
     def _today(self) -> dict[str, tuple[Cover, Cost]]:
@@ -163,13 +191,18 @@ class Outcomes:
                 found[cover.name] = cover, _cost(*recover(_whole(cover), *seen))
         return found
 
-    def _price(self, cover: Cover, cost: Cost) -> tuple[float, str]:
-        today = self._today.get(cover.name) if self.tariff else None
-        if today and np.allclose(today[1], cost, rtol=1e-9, atol=0):
-            today = today[0], cost
-            if cover.name not in self._changing:
-                return cover.premium, "today"
-        return self.tariff.price(cover, cost, today) if self.tariff else (cover.premium, "given")
+    def _price(self, before: Steps, cover: Cover, cost: Cost) -> tuple[float, str]:
+        if not self.tariff:
+            return cover.premium, "given"
+        today, standing = self._today.get(cover.name), self._by_step(self.covers)[: len(before)]
+        is_kept = today and cover.name not in self._changing
+        if today and is_kept and np.allclose(today[1], cost, rtol=1e-9, atol=0):
+            return cover.premium, "today"
+
+        def usual() -> Cost:
+            return self._recovery(standing, _whole(cover))[2]
+
+        return self.tariff.price(cover, cost, today, None if before == standing else usual)
 
 
 def _whole(cover: Cover) -> Cover:
@@ -177,8 +210,15 @@ def _whole(cover: Cover) -> Cover:
 
 
 def _cost(ceded: Losses, due: Floats) -> Cost:
-    years = ceded.totals.sum(axis=0)
-    return Cost(float(years.mean()), float(years.std()), float(due.sum()) / len(years))
+    totals = ceded.totals
+    years = totals[0] if len(totals) == 1 else totals.sum(axis=0)
+    mean = float(years.mean())
+    return Cost(mean, _sd(years, mean), float(due.sum()) / len(years))
+
+
+def _sd(sample: Floats, mean: float) -> float:
+    gaps = sample - mean
+    return math.sqrt(np.einsum("i,i", gaps, gaps) / len(gaps))
 
 
 def _linked(scopes: Any, chosen: Any) -> Any:

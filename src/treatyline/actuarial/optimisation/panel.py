@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from treatyline.actuarial.capital import counterparty
 from treatyline.actuarial.capital.regime import Regime, first_of
 
 _TOLERANCE = 1e-7
+_MOST_KINKS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,24 +105,43 @@ class Panel:
         """The charge has three branches, and is convex on each. Solve them all."""
         if conflicts := list(self.bounds.conflicts()):
             raise NotComputable(f"the bounds cannot be met: {first_of(conflicts, '; ')}")
-        regime = self.regime
-        found: list[Floats] = []
-        low, high = (regime[f"type1_multiple_{end}"] for end in ("low", "high"))
-        for multiple, threshold in (
-            (low, None),
-            (low, regime["type1_threshold_low"]),
-            (high, None),
-            (None, None),
-        ):
-            found += filter(self._is_within, [self._solve(current, multiple, threshold)])
-            # No other branch can beat the lowest one's own optimum.
-            if multiple == low and found and self._is_lowest(found[-1]) and threshold is None:
-                break
-        found = [*filter(self._is_within, [current]), *found]
+        low, high = (self.regime[f"type1_multiple_{end}"] for end in ("low", "high"))
+        starts = list(self._starts(current))
+
+        def solved(multiple: float | None, counted: Any = None) -> list[Floats]:
+            tries = (self._solve(start, multiple, counted) for start in starts)
+            return list(filter(self._is_within, tries))
+
+        found = solved(low)
+        # No other branch can beat the lowest one's own optimum.
+        if not (found and all(map(self._is_lowest, found))):
+            found += solved(high) + solved(None)
+            for counted in self._counted([current, *found]):
+                found += solved(low, counted)
         if not found:
             raise NotComputable("the solver found no shares within the bounds")
+        found = [*filter(self._is_within, [current]), *found]
         totals = np.array([self.total(shares) for shares in found])
         return found[np.flatnonzero(totals <= totals.min() + 1e-10 * abs(totals.min()))[0]]
+
+    def _starts(self, current: Floats) -> Iterator[Floats]:
+        """A group whose members differ in rating is not convex, so lean on each member in turn."""
+        yield current
+        is_free = self.bounds.upper > self.bounds.lower
+        for at in np.flatnonzero(is_free):
+            if np.ptp(self.chances[is_free & (self._places == self._places[at])]):
+                yield np.where(np.arange(len(current)) == at, 1.0, 0.0)
+
+    def _counted(self, known: list[Floats]) -> Any:
+        """Each set of the exposures that may have a loss. The total loss is linear within one."""
+        least, most = (self.losses(end) > 0 for end in (self.bounds.lower, self.bounds.upper))
+        is_sure = least | (self.levels >= 0)
+        if (most & ~is_sure).sum() > _MOST_KINKS:
+            return np.unique(
+                [most | is_sure, *(is_sure | (self.losses(x) > 0) for x in known)], axis=0
+            )
+        ways = ({sure, sure or may} for sure, may in zip(is_sure, most, strict=True))
+        return np.array(list(product(*ways)))
 
     def _is_lowest(self, shares: Floats) -> bool:
         return bool(
@@ -132,10 +153,11 @@ class Panel:
         gaps = [*(bounds.lower - shares), *(shares - bounds.upper), abs(shares.sum() - 1)]
         return bool(max(*gaps, bounds.by_group(shares).max() - bounds.group_cap) < _TOLERANCE)
 
-    def _solve(self, start: Floats, multiple: float | None, threshold: float | None) -> Floats:
+    def _solve(self, start: Floats, multiple: float | None, counted: Any) -> Floats:
         """Minimise with the charge as a multiple of the deviation, or else as the total loss.
 
         Each free name has a share, and a loss that may be no less than its line or than 0.
+        With `counted`, the deviation must stay in the lowest branch, on those exposures' losses.
         """
         bounds, free = self.bounds, np.flatnonzero(self.bounds.upper > 0)
         count, unit = len(free), float(np.abs(self.slopes).max()) or 1.0
@@ -164,11 +186,15 @@ class Panel:
             optimize.LinearConstraint(np.pad(members, ((0, 0), (0, count))), ub=bounds.group_cap),
             optimize.LinearConstraint(lines, lb=self.levels[free] / unit),
         ]
-        if threshold:
-            edge = threshold * (1 - 1e-7)
-            constraints.append(
-                {"type": "ineq", "fun": lambda point: np.dot(measures(point), [-1, edge]) / unit}
-            )
+        if counted is not None:
+            edge = self.regime["type1_threshold_low"] * (1 - 1e-7)
+
+            def room(point: Floats) -> float:
+                # The total comes from the shares: a padded loss could buy the lowest branch.
+                total = self.levels @ counted + (self.slopes * counted)[free] @ point[:count]
+                return float(edge * total - measures(point)[0]) / unit
+
+            constraints.append({"type": "ineq", "fun": room})
         first = np.clip(start, bounds.lower, bounds.upper)
         solved = optimize.minimize(
             objective,
@@ -182,5 +208,5 @@ class Panel:
             options={"ftol": 1e-14, "maxiter": 1000},
         )
         shares = np.zeros(len(start))
-        shares[free] = np.round(solved.x[:count], 10)
+        shares[free] = np.round(solved.x[:count], 10) + 0.0
         return shares

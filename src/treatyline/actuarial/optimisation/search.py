@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from treatyline.actuarial import NotComputable
 from treatyline.actuarial.optimisation.choice import Appetite, doubts
 from treatyline.actuarial.optimisation.grid import Axis, described, is_sound, points, varied
 from treatyline.actuarial.optimisation.outcomes import Outcome, Outcomes
-from treatyline.actuarial.optimisation.tariff import Tariff
+from treatyline.actuarial.optimisation.tariff import Tariff, is_same
 from treatyline.actuarial.outward.covers import Cover, scopes_of
 from treatyline.actuarial.outward.programme import Losses
 from treatyline.actuarial.outward.sources import Model
@@ -102,20 +103,39 @@ class Search:
         if not self.options["feasible"].any():
             yield "no programme is feasible, and this is the nearest"
             return
-        yield from doubts(self.options, self.axes, self._points[self.best])
-        if alike := [f"{option}" for option in self._neighbours() if self._is_alike(option)]:
+        yield from doubts(self.options, self.axes, self._place)
+        if alike := [f"{option}" for option in self._rivals() if self._is_alike(option)]:
             yield f"sampling error cannot tell it from option {', '.join(alike)}"
 
-    def _neighbours(self) -> Iterator[int]:
-        """The feasible options one step away in one term."""
-        places = {point: option for option, point in enumerate(self._points)}
-        point = self._points[self.best]
+    def _bought(self, option: int) -> list[Cover]:
+        covers = self._covers_at(self._points[option]) if option else self.covers
+        return [cover for cover in covers if cover.share]
+
+    def _is_best(self, option: int) -> bool:
+        """Options are one programme if they repeat today's, or differ in a dropped cover."""
+        ones, others = self._bought(option), self._bought(self.best)
+        return len(ones) == len(others) and all(
+            is_same(one, other) and math.isclose(one.share, other.share)
+            for one, other in zip(ones, others, strict=True)
+        )
+
+    @cached_property
+    def _place(self) -> tuple[float, ...]:
+        """The best option's place in the search. Today's programme may have one too."""
+        twins = filter(self._is_best, range(1, len(self._points)))
+        return self._points[self.best or next(twins, 0)]
+
+    def _rivals(self) -> list[int]:
+        """The other feasible programmes among today's, the next best, and those a step away."""
+        places, point = {point: option for option, point in enumerate(self._points)}, self._place
+        feasible = self.options["objective"][self.options["feasible"]]
+        ranked = feasible.sort_values(ascending=False, kind="stable").index
+        found = {0, next(filterfalse(self._is_best, ranked), self.best)}
         for at, (axis, value) in enumerate(zip(self.axes, point, strict=False)):
             rank = axis.values.index(value)
             for other in axis.values[max(rank - 1, 0) : rank + 2]:
-                option = places.get((*point[:at], other, *point[at + 1 :]), self.best)
-                if option != self.best and self.options["feasible"][option]:
-                    yield option
+                found.add(places.get((*point[:at], other, *point[at + 1 :]), self.best))
+        return sorted(filterfalse(self._is_best, found.intersection(ranked)))
 
     def _is_alike(self, option: int) -> bool:
         """On common years, it is the error of the difference that counts."""
@@ -194,12 +214,9 @@ def cover_value(search: Search, place: int, proposal: Cover, is_priced: bool) ->
         figures(search.covers),
         getattr(proposal if is_priced else added.covers[place], term),
     )
-    found, guesses = change(price), [0.0, 1.0 if term == "commission" else max(price, 1.0)]
-    values = [change(guess)["value"] for guess in guesses]
-    while len(guesses) < 8 and abs(values[-1]) > 1e-9 * abs(values[0]) and values[-1] != values[-2]:
-        slope = (values[-1] - values[-2]) / (guesses[-1] - guesses[-2])
-        guesses.append(guesses[-1] - values[-1] / slope)
-        values.append(change(guesses[-1])["value"])
+    found = change(price)
+    dear = 1.0 if term == "commission" else max(price, recovery, 1.0)
+    even = _root(lambda guess: change(guess)["value"], dear)
     row = {
         f"{name}_change": found[name]
         for name in ("cost", "profitability", "var995", "net_premium", "scr")
@@ -210,5 +227,19 @@ def cover_value(search: Search, place: int, proposal: Cover, is_priced: bool) ->
         "value": found["value"],
         "priced_by": "given" if is_priced else basis,
         term: share * price,
-        f"break_even_{term}": math.nan if np.isnan(values[-1]) else share * guesses[-1],
+        f"break_even_{term}": share * even,
+        "reason": "its value and break-even need the SCR" if np.isnan(found["value"]) else None,
     }
+
+
+def _root(value: Callable[[float], float], second: float) -> float:
+    """Find the zero of what is nearly a straight line, by secants from 0. It is NaN without one."""
+    guesses, values = [0.0, second], [value(0.0), value(second)]
+    tolerance = 1e-9 * max(map(abs, values))
+    while len(guesses) < 30 and abs(values[-1] - values[-2]) > 0:
+        slope = (values[-1] - values[-2]) / (guesses[-1] - guesses[-2])
+        guesses.append(guesses[-1] - values[-1] / slope)
+        values.append(value(guesses[-1]))
+        if abs(values[-1]) <= tolerance:
+            return guesses[-1]
+    return math.nan

@@ -40,29 +40,61 @@ class Tariff:
     _curves: dict[Any, Any] = field(default_factory=dict, init=False)
 
     def price(
-        self, cover: Cover, cost: Cost, today: tuple[Cover, Cost] | None
+        self,
+        cover: Cover,
+        cost: Cost,
+        today: tuple[Cover, Cost] | None = None,
+        usual: Callable[[], Cost] | None = None,
     ) -> tuple[float, str]:
-        """Return the premium at 100%, and what sets it."""
-        for quote in self.quotes:
-            if quote.cover.name == cover.name and _is_same(quote.cover, cover):
-                return quote.premium, "quote"
-        if today and self.is_anchored and _is_same(today[0], cover) and today[1] == cost:
-            return today[0].premium, "today"
+        """Return the premium at 100%, and what sets it.
+
+        Args:
+            usual: Gives its cost behind today's earlier covers, if those have changed.
+        """
+        anchor = today if today and self.is_anchored and today[0].premium > 0 else None
+        known = [(q.premium, "quote") for q in self.quotes if is_same(q.cover, cover)]
+        if anchor and is_same(anchor[0], cover):
+            known.append((anchor[0].premium, "today"))
+        if known:
+            (premium, basis), scale = known[0], self._scale(cover, cost, usual)
+            if scale is None:
+                return max(premium, self._by_rule(cover, cost)[0]), basis
+            return premium * scale, basis if scale == 1 else f"{basis}, scaled"
         price, basis = self._by_rule(cover, cost)
-        if today and self.is_anchored and self._curve(cover) is None:
-            if (known := self._by_rule(*today)[0]) > 0:
-                return price * today[0].premium / known, f"{basis}, anchored"
-            return max(price, today[0].premium), "today"
+        if (curve := self._curve(cover)) is not None:
+            if cover.retention > 0 and math.isfinite(cover.limit):
+                rate = math.exp(min(float(np.polyval(curve, _height(cover))), 0))
+                scale = self._scale(cover, cost, usual)
+                fitted = rate * cover.limit * (1.0 if scale is None else scale)
+                return max((price, basis), (fitted, "curve"))
+        elif anchor:
+            return self._anchored(cover, price, basis, *anchor)
         return price, basis
 
+    def _scale(self, cover: Cover, cost: Cost, usual: Callable[[], Cost] | None) -> float | None:
+        """A market price is for what the cover sees today, and must follow what it would see."""
+        if usual is None:
+            return 1.0
+        now, before = (self._by_rule(cover, own)[0] for own in (cost, usual()))
+        if math.isclose(now, before):
+            return 1.0
+        return now / before if before > 0 else None
+
+    def _anchored(
+        self, cover: Cover, price: float, basis: str, today: Cover, cost: Cost
+    ) -> tuple[float, str]:
+        if (known := self._by_rule(today, cost)[0]) <= 0:
+            return max(price, today.premium), "today"
+        found = price * today.premium / known, f"{basis}, anchored"
+        # A market that is cheap on a working layer still has its least rate on a remote one.
+        rate = min(self.least_rate, today.premium / today.limit)
+        least = rate * cover.limit if math.isfinite(cover.limit) else 0.0
+        return (least, "least rate") if least > found[0] * (1 + 1e-9) else found
+
     def _by_rule(self, cover: Cover, cost: Cost) -> tuple[float, str]:
-        prices = {"technical": self.loaded(cost.mean, cost.sd) / (1 + cost.reinstated)}
-        if math.isfinite(cover.limit):
-            prices["least rate"] = self.least_rate * cover.limit
-            if (curve := self._curve(cover)) is not None and cover.retention > 0:
-                prices["curve"] = cover.limit * min(math.exp(np.polyval(curve, _height(cover))), 1)
-        basis = max(prices, key=prices.__getitem__)
-        return prices[basis], basis
+        technical = self.loaded(cost.mean, cost.sd) / (1 + cost.reinstated)
+        least = self.least_rate * cover.limit if math.isfinite(cover.limit) else 0.0
+        return (least, "least rate") if least > technical else (technical, "technical")
 
     def _curve(self, cover: Cover) -> Any:
         """Fit the log rate on line of its tower's quotes to the log of their geometric middles."""
@@ -86,6 +118,6 @@ def _height(cover: Cover) -> float:
     return math.log(cover.retention * (cover.retention + cover.limit)) / 2
 
 
-def _is_same(one: Cover, other: Cover) -> bool:
+def is_same(one: Cover, other: Cover) -> bool:
     pairs = zip(vars(one.layer).values(), vars(other.layer).values(), strict=True)
-    return all(math.isclose(first, second) for first, second in pairs)
+    return one.name == other.name and all(math.isclose(first, second) for first, second in pairs)

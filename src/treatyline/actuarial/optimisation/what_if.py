@@ -105,7 +105,18 @@ class WhatIf:
         """Run the whole formula again, with each reinsurer's own risk mitigation."""
         formula, position = self.formula, self.formula.position
         renewals = position.business[position.business["is_renewal"]]
-        ceded = placed(list(renewed_cessions(covers, renewals, None)), formula.placements)
+        placements, panel = formula.placements, self.panel[self.panel > 0]
+        for cover, own in zip(covers, formula.panel, strict=True):
+            if not cover.share or own.any():
+                continue
+            # Nobody has signed it yet, and the formula counts only what is placed.
+            if not len(panel):
+                return self.scr(covers, Year(self.today.model, self.today.losses, covers).shares[0])
+            names = position.reinsurers["reinsurer_id"][self.panel > 0]
+            lines = {"cover_id": cover.name, "uw_year": cover.year, "reinsurer_id": names}
+            placements = pd.concat([placements, pd.DataFrame(lines | {"share": panel})])
+        ceded = placed(list(renewed_cessions(covers, renewals, None)), placements)
         cessions: pd.DataFrame = as_ceded([position.cessions[~self._is_renewed], ceded])
-        net = replace(formula, position=replace(position, cessions=cessions), covers=covers).net
+        position = replace(position, cessions=cessions)
+        net = replace(formula, position=position, covers=covers, placements=placements).net
         return {name: net.amounts[name] for name in ("scr", "solvency_ratio")}
