@@ -4,19 +4,11 @@ from collections.abc import Iterator
 
 import dagster as dg
 
-from treatyline.actuarial.construction.book import Basis, reserve_covers
-from treatyline.actuarial.construction.inflation import Inflation
-from treatyline.actuarial.construction.regulatory import Scale
+from treatyline.actuarial.construction.book import reserve_covers
 from treatyline.assets.common import progress, result_spec, write_result
-from treatyline.assets.triangles import BOOKED, SELECTIONS, booked_reserves, triangle_options
 from treatyline.book.draft import Draft
+from treatyline.rebuild import BOOKED, COVER_INPUTS, construction_basis
 
-_INPUTS = (
-    "intermediate.int_construction_cells",
-    "intermediate.int_construction_premiums",
-    SELECTIONS,
-    "intermediate.int_inflation_scenarios",
-)
 _TABLES = {
     "totals": "Each cover's PSAP, PSNEM and reserve SCR.",
     "openings": "The statistical and the regulatory PSNEM by opening year.",
@@ -33,29 +25,14 @@ _TABLES = {
 
 @dg.multi_asset(
     specs=[
-        result_spec(f"cover_{name}", "construction", text, *_INPUTS, BOOKED)
+        result_spec(f"cover_{name}", "construction", text, *COVER_INPUTS, BOOKED)
         for name, text in _TABLES.items()
     ]
 )
 def construction_covers(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
-    claims, premiums, selections, scenarios = draft.read(*_INPUTS)
+    claims, premiums, selections, scenarios = draft.read(*COVER_INPUTS)
     if len(claims):
         progress.info("Reserving the construction covers")
-    settings = draft.settings.construction
-    basis = Basis(
-        draft.quarter.end_month,
-        Scale(settings.claims_coefficients, settings.premium_coefficients),
-        triangle_options(draft),
-        at_ultimate=settings.regulatory_basis == "ultimate",
-        is_full=settings.mode == "full",
-        inflation=Inflation(
-            sd=settings.inflation_sd,
-            persistence=settings.inflation_persistence,
-            is_strict=settings.inflation_view == "first_year",
-        ),
-        booked=booked_reserves(draft),
-        is_multiplicative=draft.settings.reserve_risk.scaling == "multiplicative",
-    )
-    tables = reserve_covers(claims, premiums, selections, scenarios, basis)
+    tables = reserve_covers(claims, premiums, selections, scenarios, construction_basis(draft))
     for name in _TABLES:
         yield write_result(draft, f"cover_{name}", tables[name])

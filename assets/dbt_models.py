@@ -51,6 +51,17 @@ def dbt_capital(context: dg.AssetExecutionContext, draft: dg.ResourceParam[Draft
     yield from _build(context, draft)
 
 
+MARTS = sorted(
+    key for key in dbt_inputs.keys | dbt_results.keys | dbt_capital.keys if key.path[0] == "marts"
+)
+
+
+def meanings(table: str) -> tuple[str, dict[str, str]]:
+    """Return a model's description, and its columns'."""
+    node = _MANIFEST["nodes"][f"model.treatyline.{table.partition('.')[2]}"]
+    return node["description"], {name: own["description"] for name, own in node["columns"].items()}
+
+
 def _build(context: dg.AssetExecutionContext, draft: Draft) -> _Events:
     definition = context.assets_def
     models = {
@@ -71,6 +82,7 @@ def _build(context: dg.AssetExecutionContext, draft: Draft) -> _Events:
             raise dg.Failure("\n".join(f"dbt could not run {r.name}: {r.message}" for r in errors))
         for result in results:
             if result.status == "success":
+                draft.model_sql[".".join(models[result.unique_id].path)] = result.sql or ""
                 [(rows,)] = run(connection, f"select count(*) from {result.relation}")
                 metadata = {"dagster/row_count": rows, "seconds": round(result.seconds, 3)}
                 yield dg.MaterializeResult(asset_key=models[result.unique_id], metadata=metadata)

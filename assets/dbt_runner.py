@@ -25,7 +25,7 @@ from platformdirs import user_cache_path
 
 from treatyline.book.revisions import DATABASE, code_digest, package_folder
 
-__all__ = ["UNIQUE_ID", "NodeResult", "manifest", "run_dbt"]
+__all__ = ["UNIQUE_ID", "NodeResult", "documentation", "manifest", "run_dbt"]
 
 
 @dataclass(frozen=True)
@@ -46,9 +46,11 @@ def manifest() -> dict[str, Any]:
 
 def run_dbt(command: str, database: Path, names: Sequence[str]) -> list[NodeResult]:
     """Run exactly the named models and tests against a close."""
-    parsed = Manifest.from_msgpack(_parsed_project()[1], decoder=extended_mashumuro_decoder)
-    parsed.build_flat_graph()
-    arguments = [command, "--no-write-json", "--indirect-selection", "empty", "--select", *names]
+    parsed = _unpacked()
+    # dbt would match each name against every node, which takes seconds. A tag takes one pass.
+    for node in parsed.nodes.values():
+        node.tags = ["chosen"] * (node.name in names)
+    arguments = [command, "--no-write-json", "--indirect-selection", "empty", "-s", "tag:chosen"]
     with tempfile.TemporaryDirectory() as target:
         outcome = _invoke(arguments, database, Path(target), parsed)
     return [
@@ -64,6 +66,21 @@ def run_dbt(command: str, database: Path, names: Sequence[str]) -> list[NodeResu
         )
         for result in outcome.results
     ]
+
+
+def documentation(database: Path) -> bytes:
+    """Return the page of `dbt docs`. dbt opens a database to write, so it gets a copy."""
+    with tempfile.TemporaryDirectory() as folder:
+        target = Path(folder)
+        copy = shutil.copyfile(database, target / DATABASE)
+        _invoke(["docs", "generate", "--static"], copy, target / "target", _unpacked())
+        return (target / "target" / "static_index.html").read_bytes()
+
+
+def _unpacked() -> Manifest:
+    parsed = Manifest.from_msgpack(_parsed_project()[1], decoder=extended_mashumuro_decoder)
+    parsed.build_flat_graph()
+    return parsed
 
 
 @cache

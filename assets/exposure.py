@@ -27,7 +27,7 @@ from treatyline.rebuild import (
 
 YEAR = ("results.year_lines", "results.line_strips")
 _CONTRACTS, _SHOCKS = "intermediate.int_fac_contracts", "staging.stg_exposure_shocks"
-_STRIPS = "results.cover_strips"
+_STRIPS, _YEAR_COVERS = "results.cover_strips", "results.year_covers"
 _INPUTS = (FAC, _CONTRACTS, REINSURERS, COLLATERAL, ENTITIES, _SHOCKS, COVERS, PLACEMENTS)
 _TABLES = {
     "reinsurers": "Each reinsurer's 1-in-200, run-off and net exposure.",
@@ -43,7 +43,9 @@ _TABLES = {
 
 @dg.multi_asset(
     specs=[
-        result_spec(f"exposure_{name}", "exposure", text, *_INPUTS, *CEDED, *YEAR, _STRIPS)
+        result_spec(
+            f"exposure_{name}", "exposure", text, *_INPUTS, *CEDED, *YEAR, _STRIPS, _YEAR_COVERS
+        )
         for name, text in _TABLES.items()
     ]
 )
@@ -94,12 +96,14 @@ def _tables(draft: Draft, reinsurers: pd.DataFrame) -> dict[str, list[pd.DataFra
     return {name: [own] for name, own in zip(_TABLES, tables, strict=True)}
 
 
-def _treaties(draft: Draft, reinsurers: list[str]) -> tuple[Treaties, str | None]:
-    """Return next year's covers, and why they have no simulated years if they have none."""
+def _treaties(draft: Draft, reinsurers: list[str]) -> tuple[Treaties, list[str | None]]:
+    """Return next year's covers, and why any has no simulated years."""
     covers = [cover for cover in read_covers(draft) if cover.is_next]
     lines, losses, strips, placements = draft.read(*YEAR, _STRIPS, PLACEMENTS)
     recoveries, nothing = strips_of(strips), np.zeros(draft.settings.exposure.years)
     by_cover = np.array([recoveries.get(c.name, nothing) for c in covers]).reshape(-1, len(nothing))
     panel = panel_of(covers, placements, reinsurers)
     lack = next(iter(lines["reason"][lines["mean"].isna()]), None)
-    return Treaties(by_cover, panel, strips_of(losses).get("", nothing)), lack
+    reasons = draft.read(_YEAR_COVERS)[0].dropna(subset="reason").set_index("cover_id")["reason"]
+    lacks = [reasons.get(cover.name, lack) for cover in covers]
+    return Treaties(by_cover, panel, strips_of(losses).get("", nothing)), lacks

@@ -21,6 +21,7 @@ def extracts(draft: dg.ResourceParam[Draft]) -> dg.MaterializeResult[None]:
     progress.info("Reading the extracts")
     with refusals_as_failures():
         draft.copy_inputs()
+        draft.require_reason()
         settings = draft.settings.model_dump(mode="json")
     return dg.MaterializeResult(
         metadata={

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 
 import dagster as dg
+import numpy as np
 import pandas as pd
 
 from treatyline.actuarial import NotComputable, typed_frame
 from treatyline.actuarial.outward import year as tables
 from treatyline.actuarial.outward.fac_cessions import fac_cessions
-from treatyline.actuarial.outward.treaty_cessions import treaty_cessions, with_flows
+from treatyline.actuarial.outward.timing import other_patterns, with_flows
+from treatyline.actuarial.outward.treaty_cessions import treaty_cessions
 from treatyline.actuarial.outward.year import Year, floors
 from treatyline.actuarial.treaty.patterns import LinePatterns
 from treatyline.assets.common import progress, result_spec, strip_table, write_result
@@ -16,6 +18,7 @@ from treatyline.book.draft import Draft
 from treatyline.rebuild import (
     BUSINESS,
     EVENTS,
+    LAYER_INPUTS,
     LINES,
     PATTERNS,
     PLACEMENTS,
@@ -26,9 +29,10 @@ from treatyline.rebuild import (
 )
 
 FAC, ENTITIES = "intermediate.int_fac", "staging.stg_entities"
+_TIMING = ("intermediate.int_other_patterns", "results.segment_factors")
 _CLAIMS = "intermediate.int_single_losses"
 _YEAR = (*YEAR_INPUTS, LINES)
-_FAC = (FAC, "intermediate.int_ceded_reserves", "intermediate.int_fac_patterns", LINES, ENTITIES)
+_FAC = (FAC, "intermediate.int_ceded_reserves", "intermediate.int_other_patterns", LINES, ENTITIES)
 _TABLES = {
     "year_lines": "Next year's losses and result by line: gross, ceded and net.",
     "year_covers": "What each of next year's covers costs and recovers.",
@@ -45,7 +49,13 @@ _TABLES = {
             "ceded_treaties",
             "outward",
             "Each reinsurer's part of the reserves and premiums, by cover.",
-            *(*_YEAR, _CLAIMS, PLACEMENTS, *PATTERNS),
+            *(*_YEAR, _CLAIMS, PLACEMENTS, *PATTERNS, *_TIMING),
+        ),
+        result_spec(
+            "timed_business",
+            "outward",
+            "The gross business, with the years in which each row is paid.",
+            *(BUSINESS, *LAYER_INPUTS, *PATTERNS, *_TIMING),
         ),
     ]
 )
@@ -66,8 +76,11 @@ def outward_programme(draft: dg.ResourceParam[Draft]) -> Iterator[dg.Materialize
             found["year_lines"] = typed_frame([row], tables.LINES)
     for name, table in found.items():
         yield write_result(draft, name, table)
-    if covers:
-        business = with_flows(business, read_layers(draft), LinePatterns(*draft.read(*PATTERNS)))
+    if covers or len(draft.read(LINES)[0]):
+        patterns = LinePatterns(*draft.read(*PATTERNS)), other_patterns(*draft.read(*_TIMING))
+        business = with_flows(business, read_layers(draft), *patterns, draft.quarter.end_month)
+    flows = pd.Series([row if np.ndim(row) else None for row in business["flows"]], dtype=object)
+    yield write_result(draft, "timed_business", business.assign(flows=flows))
     ceded = treaty_cessions(business, claims, covers, placements, year)
     yield write_result(draft, "ceded_treaties", ceded)
 

@@ -1,29 +1,54 @@
 """The report, the workbook, and the rename that publishes them."""
 
+from contextlib import suppress
+from typing import Any
+
 import dagster as dg
 
 from treatyline.assets.common import QUARTERS, progress
-from treatyline.assets.dbt_models import dbt_capital, dbt_inputs, dbt_results
+from treatyline.assets.dbt_models import MARTS
+from treatyline.assets.lineage import lineage
+from treatyline.assets.validation import validation
+from treatyline.audit.changes import restatement
+from treatyline.audit.verification import alterations
 from treatyline.book import revisions
+from treatyline.book.database import Connection
 from treatyline.book.draft import Draft
+from treatyline.book.stored import Published
+from treatyline.errors import Refusal
 from treatyline.reports.html import write_report
 from treatyline.reports.workbook import write_workbook
 
-_MODELS = dbt_inputs.keys | dbt_results.keys | dbt_capital.keys
-_MARTS = sorted(key for key in _MODELS if key.path[0] == "marts")
 
-
-@dg.asset(partitions_def=QUARTERS, group_name="publication", deps=_MARTS, kinds={"html"})
+@dg.asset(
+    partitions_def=QUARTERS,
+    group_name="publication",
+    deps=[*MARTS, lineage, validation],
+    kinds={"html"},
+)
 def report(draft: dg.ResourceParam[Draft]) -> dg.MaterializeResult[None]:
     """One offline page: headline figures, breaks and warnings, then the reserves."""
     progress.info("Writing the report")
     path = draft.folder / revisions.REPORT
     with draft.connect() as connection:
-        write_report(connection, path, draft.revision, draft.settings, draft.provenance)
+        restated = _restated(draft, connection)
+        write_report(connection, path, draft.revision, draft.settings, draft.provenance, restated)
     return dg.MaterializeResult(metadata={"bytes": path.stat().st_size})
 
 
-@dg.asset(partitions_def=QUARTERS, group_name="publication", deps=_MARTS, kinds={"excel"})
+def _restated(draft: Draft, connection: Connection) -> dict[str, Any] | None:
+    """Closing again is how a damaged revision is replaced, so it may not be readable."""
+    if not (restates := draft.restates):
+        return None
+    with suppress(Refusal, KeyError):
+        earlier = Published(draft.book, draft.quarter, restates["revision"])
+        if not alterations(earlier):
+            with earlier.connection:
+                return restates | restatement(earlier, connection, draft.provenance)
+    return restates
+
+
+@dg.asset(partitions_def=QUARTERS, group_name="publication", deps=MARTS, kinds={"excel"})
 def workbook(draft: dg.ResourceParam[Draft]) -> dg.MaterializeResult[None]:
     """Every mart that has rows, as a formatted sheet."""
     progress.info("Writing the workbook")

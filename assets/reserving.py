@@ -11,24 +11,19 @@ from treatyline.actuarial.calibration.laws import generator_laws
 from treatyline.actuarial.treaty import accounts, experience, reserves
 from treatyline.actuarial.treaty.backtest import backtest, boni_mali, earlier_claims
 from treatyline.actuarial.treaty.book_layers import recalibrated
-from treatyline.actuarial.treaty.bookings import Bookings
 from treatyline.actuarial.treaty.development import factor_table
 from treatyline.actuarial.treaty.patterns import LinePatterns, choose_patterns
 from treatyline.actuarial.treaty.ranges import range_table
 from treatyline.actuarial.treaty.valuation import (
-    ReservingOptions,
-    TreatyBook,
     Valuation,
     value_book,
 )
 from treatyline.assets.calibration import HISTORY, calibration_options
 from treatyline.assets.common import progress, result_spec, tally, write_result
-from treatyline.assets.treaties import BOOKINGS, pattern_options
+from treatyline.assets.treaties import pattern_options
 from treatyline.book.draft import Draft
-from treatyline.rebuild import LAYER_INPUTS, PATTERNS, read_layers
+from treatyline.rebuild import BOOK_INPUTS, PATTERNS, read_treaty_book, reserving_options
 
-_MODELS = ("results.layer_models", "results.layer_links", "intermediate.int_pools")
-_BOOK = (*LAYER_INPUTS, *BOOKINGS, *_MODELS)
 _ESTIMATES = "results.layer_estimates"
 _RATES = "intermediate.int_closing_rates"
 _RESERVING = {
@@ -49,32 +44,16 @@ _BACKTEST = {
 }
 
 
-def _book(draft: Draft) -> TreatyBook:
-    layers = read_layers(draft)
-    return TreatyBook(layers, Bookings(layers, *draft.read(*BOOKINGS)), *draft.read(*_MODELS))
-
-
-def _options(draft: Draft) -> ReservingOptions:
-    settings, own = draft.settings, draft.settings.treaty_reserving
-    return ReservingOptions(
-        **own.model_dump(
-            include={"ibner", "credibility", "pricing_error", "fallback", "simulations"}
-        ),
-        min_claims=own.min_pattern_claims,
-        loss_ratio_cv=settings.pricing.loss_ratio_cv,
-        seed=settings.seed,
-    )
-
-
 @dg.multi_asset(
     specs=[
-        result_spec(name, "reserving", text, *_BOOK, *PATTERNS) for name, text in _RESERVING.items()
+        result_spec(name, "reserving", text, *BOOK_INPUTS, *PATTERNS)
+        for name, text in _RESERVING.items()
     ]
 )
 def treaty_reserving(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
     progress.info("Reserving the layers")
-    book = _book(draft)
-    valuation = value_book(book, LinePatterns(*draft.read(*PATTERNS)), _options(draft))
+    book = read_treaty_book(draft)
+    valuation = value_book(book, LinePatterns(*draft.read(*PATTERNS)), reserving_options(draft))
     table = reserves.reserve_table(book, valuation)
     totals = {"ibnyr": float(table["ibnyr"].sum()), "methods": tally(table["method"])}
     yield write_result(draft, "layer_reserves", table, totals)
@@ -92,13 +71,15 @@ def treaty_reserving(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeR
 
 @dg.multi_asset(
     specs=[
-        result_spec(name, "reserving", text, *dict.fromkeys((*_BOOK, *HISTORY, _ESTIMATES, _RATES)))
+        result_spec(
+            name, "reserving", text, *dict.fromkeys((*BOOK_INPUTS, *HISTORY, _ESTIMATES, _RATES))
+        )
         for name, text in _BACKTEST.items()
     ]
 )
 def treaty_backtest(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
     progress.info("Back-testing the methods")
-    book, history = _book(draft), History(*draft.read(*HISTORY))
+    book, history = read_treaty_book(draft), History(*draft.read(*HISTORY))
     today, given = draft.read(_ESTIMATES, "intermediate.int_given_patterns")
     steps = draft.settings.treaty_reserving.backtest_quarters
     quarters = [draft.quarter.earlier(ago) for ago in range(steps + 1)]
@@ -116,7 +97,7 @@ def treaty_backtest(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeRe
             )
             laws = generator_laws(fits.models, fits.draws, history.quantiles)
             then = replace(book, layers=recalibrated(book.layers, laws))
-        return value_book(then, patterns, _options(draft), ago)
+        return value_book(then, patterns, reserving_options(draft), ago, coarse=True)
 
     tested = backtest(value_at, book, today, list(map(str, quarters)))
     moves = [tested.revaluations]

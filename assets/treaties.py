@@ -7,12 +7,16 @@ import dagster as dg
 from treatyline.actuarial.treaty.book_layers import book_layers
 from treatyline.actuarial.treaty.bookings import Bookings
 from treatyline.actuarial.treaty.patterns import PatternOptions, choose_patterns
-from treatyline.actuarial.treaty.replication import replicate
 from treatyline.assets.common import progress, result_spec, tally, write_result
 from treatyline.book.draft import Draft
-from treatyline.rebuild import LAYER_INPUTS, TERMS, read_layers
-
-BOOKINGS = ("intermediate.int_loss_states", "intermediate.int_quarter_premiums")
+from treatyline.rebuild import (
+    BOOKINGS,
+    LAYER_INPUTS,
+    TERMS,
+    read_layers,
+    read_overrides,
+    replicated,
+)
 
 
 def pattern_options(draft: Draft) -> PatternOptions:
@@ -67,6 +71,6 @@ def patterns(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[No
 def replication(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
     layers = read_layers(draft)
     progress.info("Rebuilding the priced loss of %s layers", f"{len(layers):,}")
-    models, links = replicate(layers, draft.settings.treaty_reserving.replication_tolerance)
+    models, links = read_overrides(draft).remodelled(layers, *replicated(draft))
     yield write_result(draft, "layer_models", models, {"verdicts": tally(models["replication"])})
     yield write_result(draft, "layer_links", links, {"layers": tally(models["mapping_status"])})

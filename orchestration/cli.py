@@ -11,7 +11,7 @@ import typer
 
 from treatyline import __version__
 from treatyline.errors import DISK_FULL, Refusal, WrongCall, is_disk_full
-from treatyline.orchestration import fit, optimise, price, triangle
+from treatyline.orchestration import audit, daemon, fit, optimise, price, triangle
 from treatyline.orchestration.options import Book, QuarterName
 from treatyline.quarter import Quarter
 
@@ -82,13 +82,24 @@ def check(book: Book, quarter: QuarterName) -> None:
 
 
 @app.command()
-def close(book: Book, quarter: QuarterName) -> None:
+def close(
+    book: Book,
+    quarter: QuarterName,
+    through: Annotated[
+        str | None, typer.Option(metavar="QUARTER", help="Close each quarter up to this, in order.")
+    ] = None,
+    reason: Annotated[str | None, typer.Option(help="Why a signed quarter is restated.")] = None,
+) -> None:
     """Close a quarter and publish it as the next revision."""
     from treatyline.orchestration.close import close_quarter
     from treatyline.reports.summary import summarise
 
-    closed = close_quarter(book, Quarter.parse(quarter))
-    print(summarise(closed.folder, closed.unchanged))
+    first, last = Quarter.parse(quarter), Quarter.parse(through or quarter)
+    if last < first:
+        raise WrongCall(f"--through {last} is before {first}.")
+    for ago in range(last.since(first), -1, -1):
+        closed = close_quarter(book, last.earlier(ago), reason)
+        print(summarise(closed.folder, closed.unchanged), flush=True)
 
 
 @app.command()
@@ -102,6 +113,8 @@ def ui(
     serve(book, port, lambda address: print(f"{address}  (Ctrl+C stops it)", flush=True))
 
 
+app.add_typer(daemon.app)
+app.add_typer(audit.app)
 app.add_typer(optimise.app)
 app.add_typer(triangle.app)
 app.add_typer(fit.app)

@@ -15,8 +15,9 @@ from treatyline.book import revisions
 from treatyline.book.draft import open_draft
 from treatyline.book.extracts import find_extracts, require_book
 from treatyline.book.settings import read_settings
+from treatyline.book.signatures import require_reason
 from treatyline.errors import DISK_FULL, Refusal, is_disk_full
-from treatyline.orchestration.instance import BOOK_VARIABLE, dagster_home
+from treatyline.orchestration.instance import BOOK_VARIABLE, REASON, STARTED_FROM, dagster_home
 from treatyline.quarter import Quarter
 from treatyline.reports.faults import fault_list_path
 
@@ -29,7 +30,7 @@ class Closed:
     unchanged: bool
 
 
-def close_quarter(book: Path, quarter: Quarter) -> Closed:
+def close_quarter(book: Path, quarter: Quarter, reason: str | None = None) -> Closed:
     require_book(book)
     fault_list = fault_list_path(book, quarter)
     # Whatever can be answered without Dagster is answered before its slow import.
@@ -40,13 +41,14 @@ def close_quarter(book: Path, quarter: Quarter) -> Closed:
     if current := revisions.current_revision(book, quarter, provenance):
         fault_list.unlink(missing_ok=True)
         return Closed(current, unchanged=True)
+    require_reason(book, quarter, reason)
     with open_draft(book, quarter):
         fault_list.unlink(missing_ok=True)
 
     logging.getLogger("treatyline.progress").info("Starting the close of %s", quarter)
     # On a full disk, Dagster prints each event that it cannot store.
     with redirect_stderr(io.StringIO()) as noise:
-        result = _run_job(book.resolve(), quarter)
+        result = _run_job(book.resolve(), quarter, reason)
     if not is_disk_full(noise.getvalue()):
         sys.stderr.write(noise.getvalue())
     if not result.success:
@@ -62,7 +64,7 @@ def close_quarter(book: Path, quarter: Quarter) -> Closed:
     return Closed(folder, unchanged=published.metadata["unchanged"].value)
 
 
-def _run_job(book: Path, quarter: Quarter) -> Any:
+def _run_job(book: Path, quarter: Quarter, reason: str | None) -> Any:
     # The stack makes millions of lasting objects, and collecting often would walk them each time.
     gc.set_threshold(200_000, 20, 100)
     from treatyline.orchestration.definitions import defs  # noqa: I001 (turns telemetry off)
@@ -76,13 +78,14 @@ def _run_job(book: Path, quarter: Quarter) -> Any:
             instance=instance,
             partition_key=str(quarter),
             raise_on_error=False,
-            tags={"treatyline/started_from": "command line"},
+            tags={STARTED_FROM: "command line"} | ({REASON: reason} if reason else {}),
         )
 
 
 def _failures(result: Any) -> Iterator[str]:
     """Yield the failed checks, or else the root cause of each failed step."""
-    if failed := [check for check in result.get_asset_check_evaluations() if not check.passed]:
+    checks = result.get_asset_check_evaluations()
+    if failed := [c for c in checks if not c.passed and c.severity.value == "ERROR"]:
         yield from (check.description for check in failed)
         return
     errors = [getattr(event.event_specific_data, "error", None) for event in result.all_events]

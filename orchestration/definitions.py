@@ -9,10 +9,12 @@ import dagster as dg
 from treatyline.assets import (
     calibration,
     capital,
+    changes,
     construction,
     dbt_models,
     exposure,
     intake,
+    lineage,
     optimisation,
     outward,
     prices,
@@ -20,10 +22,12 @@ from treatyline.assets import (
     reserving,
     treaties,
     triangles,
+    validation,
 )
 from treatyline.assets.common import refusals_as_failures
 from treatyline.book.draft import Draft, open_draft
-from treatyline.orchestration.instance import BOOK_VARIABLE
+from treatyline.orchestration import automation
+from treatyline.orchestration.instance import BOOK_VARIABLE, PARTITION, REASON
 from treatyline.orchestration.run_history import kept_open
 from treatyline.quarter import Quarter
 
@@ -40,9 +44,11 @@ _MODULES = [
     exposure,
     capital,
     optimisation,
+    changes,
+    validation,
+    lineage,
     publication,
 ]
-_UNFINISHED = [dg.DagsterRunStatus.NOT_STARTED, dg.DagsterRunStatus.STARTED]
 _ASSETS = dg.load_assets_from_modules(_MODULES)
 
 
@@ -58,20 +64,15 @@ class DraftResource(dg.ConfigurableResource[Draft]):
         _require_whole_close(run)
         with ExitStack() as stack:
             with refusals_as_failures():
-                quarter = Quarter.parse(run.tags.get("dagster/partition", ""))
+                quarter = Quarter.parse(run.tags.get(PARTITION, ""))
                 draft = stack.enter_context(open_draft(Path(self.book).resolve(), quarter))
             assert context.instance is not None
             stack.enter_context(kept_open(context.instance))
-            _end_killed_runs(context.instance, run)
+            automation.end_killed_runs(context.instance, run)
+            automation.require_turn(context.instance, run)
+            draft.reason = run.tags.get(REASON)
+            draft.step = lambda: dg.OpExecutionContext.get().op.name
             yield draft
-
-
-def _end_killed_runs(instance: dg.DagsterInstance, run: dg.DagsterRun) -> None:
-    """This run holds the quarter, so an older one that the history shows as running was killed."""
-    quarter = {"dagster/partition": run.tags["dagster/partition"]}
-    running = dg.RunsFilter(statuses=_UNFINISHED, tags=quarter)
-    for older in instance.get_runs(running, cursor=run.run_id):
-        instance.report_run_failed(older, "It was killed, or another close of its quarter ran.")
 
 
 def _require_whole_close(run: dg.DagsterRun) -> None:
@@ -88,13 +89,15 @@ def _require_whole_close(run: dg.DagsterRun) -> None:
 
 
 close_job = dg.define_asset_job(
-    "close", description="Close one quarter, from raw extracts to a published revision."
+    automation.JOB, description="Close one quarter, from raw extracts to a published revision."
 )
 
 defs = dg.Definitions(
     assets=_ASSETS,
     asset_checks=[intake.gate],
     jobs=[close_job],
+    schedules=[automation.quarter_due],
+    sensors=[automation.extracts_arrived, automation.close_failed, automation.close_killed],
     resources={"draft": DraftResource(book=dg.EnvVar(BOOK_VARIABLE))},
     # DuckDB allows one writing process, and a process per step would cost minutes.
     executor=dg.in_process_executor,

@@ -3,15 +3,19 @@
 import csv
 import hashlib
 import io
+import json
 import os
 import shutil
 import subprocess
 import sys
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 
 import duckdb
 import pytest
+
+from tests.warm import warm
 
 ROOT = Path(__file__).parent.parent
 SMALL_BOOK = ROOT / "data" / "small_book"
@@ -99,6 +103,13 @@ class Close:
         )
         return {(row["treaty_id"], row["uw_year"], row["layer"]): row for row in rows}
 
+    def ask(self, command, *arguments):
+        """Return what an audit command says of this close, as JSON."""
+        place = self.book, self.folder.parent.name, "--revision", self.folder.name[1:]
+        output = warm(command, *place, *arguments, "--json")
+        assert output.returncode == 0, output.stderr
+        return json.loads(output.stdout)
+
     def warnings(self):
         rows = self.rows("from marts.checks where verdict = 'warn'")
         return {(row["name"], row["subject"]): row["detail"] for row in rows}
@@ -108,7 +119,32 @@ class Close:
         return (self.folder / "report.html").read_text(encoding="utf-8")
 
 
-def close(book, quarter, revision=1, prelude=None):
-    output = treatyline("close", book, quarter, prelude=prelude)
+def close(book, quarter, *options, revision=1, prelude=None):
+    """A prelude must come before the imports, so it needs a process of its own."""
+    output = (treatyline if prelude else warm)("close", book, quarter, *options, prelude=prelude)
     assert output.returncode == 0, output.stderr
     return Close(book, book / "closes" / quarter / f"r{revision}", output)
+
+
+def moved_without_lineage(before, after, *changed):
+    """Return each mart's column that moved on a row where `impact` says that it cannot."""
+    may_move, found = after.ask("impact", *changed), []
+    for mart in after.rows("select table_name from duckdb_tables() where schema_name = 'marts'"):
+        old, new = (close.rows(f"from marts.{mart['table_name']}") for close in (before, after))
+        own = [one for one in may_move if one["table"] == mart["table_name"]]
+        for row in new:
+            free = {
+                column
+                for one in own
+                if not one["rows"]
+                or any(all(str(row[k]) == str(v) for k, v in key.items()) for key in one["rows"])
+                for column in one["columns"]
+            }
+            fixed = [
+                name
+                for name, value in row.items()
+                if name not in free and isinstance(value, float | Decimal)
+            ]
+            if fixed and not any(all(row[name] == other[name] for name in fixed) for other in old):
+                found.append((mart["table_name"], fixed))
+    return found

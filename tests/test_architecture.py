@@ -65,7 +65,10 @@ def test_the_graph_is_one_described_partitioned_whole():
         assert node.description and node.group_name != "default", node.key
     assert [n.key for n in graph.asset_nodes if not n.parent_keys] == [dg.AssetKey("extracts")]
     assert [n.key for n in graph.asset_nodes if not n.child_keys] == [dg.AssetKey("revision")]
-    assert all(graph.get_check_spec(key).blocking for key in graph.asset_check_keys)
+    lenient = {
+        key.asset_key for key in graph.asset_check_keys if not graph.get_check_spec(key).blocking
+    }
+    assert lenient == {dg.AssetKey("validation")}
 
 
 def test_every_dbt_test_is_an_asset_check():

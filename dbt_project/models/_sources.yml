@@ -50,6 +50,8 @@ sources:
       - name: quotes
       - name: proposed_covers
       - name: panel_candidates
+      - name: overrides
+      - name: findings
   - name: results
     description: What the actuarial assets compute from the intermediate models.
     tables:
@@ -86,6 +88,12 @@ sources:
       - name: cover_tests
       - name: cover_ranges
       - name: cover_payments
+      - name: override_effects
+      - name: previous_quarter
+      - name: previous_risk
+      - name: previous_reserves
+      - name: previous_claims
+      - name: ibnr_movements
   - name: capital
     schema: results
     description: What is computed from the reserves, so that its marts are built last.
@@ -118,3 +126,4 @@ sources:
       - name: search_additions
       - name: search_shares
       - name: search_panels
+      - name: module_movements

@@ -12,9 +12,9 @@ with book as (
 sides (subject, first, second) as (
     select 'gross', gross, ceded + net from book
     union all
-    select 'covers', ceded, (select sum(mean) from {{ ref('outward_programme') }}) from book
+    select 'covers', ceded, (select {{ whole_sum('mean') }} from {{ ref('outward_programme') }}) from book
     union all
-    select 'reinsurers', ceded, (select sum(treaty_recoveries) from {{ ref('reinsurer_exposure') }})
+    select 'reinsurers', ceded, (select {{ whole_sum('treaty_recoveries') }} from {{ ref('reinsurer_exposure') }})
     from book
     union all
     select reinsurer_id, expected_recoveries - treaty_recoveries, coalesce(fac, 0)

@@ -11,7 +11,7 @@ with treaties as (
 earning as (
     select unit as subject, sum(premium) as earning
     from {{ ref('int_business') }}
-    where not is_renewal and type not in ('triangle', 'construction')
+    where not is_renewal and type not in ('triangle', 'construction', 'booked', 'plan')
     group by unit
 ),
 

@@ -4,7 +4,7 @@ with reserves as (
     select
         reserves.lob,
         type in ('xl', 'stop_loss') as is_excess,
-        cast(reserves.outstanding as double) + ibner + coalesce(ibnyr, 0) as reserve
+        cast(reserves.outstanding as double) + if(earned_share > 0, ibner + ibnyr, 0) as reserve
     from {{ ref('treaty_reserves') }} as reserves
     inner join {{ ref('treaty_reconciliation') }} using (treaty_id, uw_year, layer)
 

@@ -34,6 +34,9 @@ class Quarter:
         """The months from the start of year 0 to the end of the quarter."""
         return 12 * self.year + 3 * self.number
 
+    def since(self, other: "Quarter") -> int:
+        return (self.end_month - other.end_month) // 3
+
     def earlier(self, quarters: int) -> "Quarter":
         year, number = divmod(4 * self.year + self.number - 1 - quarters, 4)
         return Quarter(year, number + 1)

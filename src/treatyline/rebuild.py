@@ -1,16 +1,21 @@
 """Rebuild a close's models from its tables: for its later steps, and for what-ifs afterwards."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import partial
 
+import pandas as pd
+
 from treatyline.actuarial import NotComputable
-from treatyline.actuarial.calibration.laws import generator_laws
 from treatyline.actuarial.capital.curves import Curves
 from treatyline.actuarial.capital.formula import Formula
 from treatyline.actuarial.capital.position import Position
 from treatyline.actuarial.capital.regime import Regime
 from treatyline.actuarial.capital.supplied import Supplied
+from treatyline.actuarial.construction import book as construction
+from treatyline.actuarial.construction.inflation import Inflation
+from treatyline.actuarial.construction.regulatory import Scale
+from treatyline.actuarial.copula import Copula
 from treatyline.actuarial.optimisation.book import Candidates, Optimisation
 from treatyline.actuarial.optimisation.choice import LIMITS, Appetite
 from treatyline.actuarial.optimisation.panel_choice import PanelRules
@@ -22,8 +27,16 @@ from treatyline.actuarial.outward.sources import Pricing, renewal_model
 from treatyline.actuarial.outward.treaty_cessions import named_treaties
 from treatyline.actuarial.pricing.quotes import Basis
 from treatyline.actuarial.treaty.book_layers import BookLayer, book_layers, with_generators
+from treatyline.actuarial.treaty.bookings import Bookings
+from treatyline.actuarial.treaty.overrides import Overrides
+from treatyline.actuarial.treaty.replication import replicate
+from treatyline.actuarial.treaty.valuation import ReservingOptions, TreatyBook
+from treatyline.actuarial.triangles.aggregation import ReserveRisk
+from treatyline.actuarial.triangles.draws import Sampling
+from treatyline.actuarial.triangles.segments import Options
+from treatyline.actuarial.triangles.selections import with_overrides
 from treatyline.book import regulation
-from treatyline.book.stored import Tables
+from treatyline.book.stored import Amended, Tables
 
 
 def _intermediate(*names: str) -> tuple[str, ...]:
@@ -38,25 +51,120 @@ _LAWS = (
 )
 [LINKS, BUSINESS, COVERS, LINES] = _intermediate("layer_generators", "business", "covers", "lines")
 [PLACEMENTS, REINSURERS, COLLATERAL] = _intermediate("placements", "reinsurers", "collateral")
-LAYER_INPUTS = (*TERMS, LINKS, *_LAWS)
+[OVERRIDES, POOLS, CELLS, BOOKED] = _intermediate(
+    "overrides", "pools", "triangle_cells", "booked_reserves"
+)
+LAYER_INPUTS = (*TERMS, LINKS, *_LAWS, OVERRIDES)
+BOOKINGS = _intermediate("loss_states", "quarter_premiums")
+_MODELS = ("results.layer_models", "results.layer_links")
+BOOK_INPUTS = (*LAYER_INPUTS, *BOOKINGS, *_MODELS, POOLS)
+SELECTIONS = (*_intermediate("selections"), OVERRIDES)
+COVER_INPUTS = _intermediate(
+    "construction_cells", "construction_premiums", "selections", "inflation_scenarios"
+)
 PATTERNS = ("results.pattern_lines", "results.pattern_points")
 EVENTS = ("intermediate.int_event_losses", "staging.stg_event_splits")
 _PRICING = ("results.layer_reserves", "results.layer_links", *EVENTS)
 YEAR_INPUTS = (BUSINESS, COVERS, *_PRICING, *LAYER_INPUTS)
 CEDED = ("results.ceded_treaties", "results.ceded_fac")
 _GIVEN = _intermediate("yield_curves", "supplied_amounts", "counterparties", "closing_rates")
-FORMULA_INPUTS = (BUSINESS, *CEDED, REINSURERS, COLLATERAL, COVERS, PLACEMENTS, *_GIVEN)
+_TIMED = "results.timed_business"
+FORMULA_INPUTS = (_TIMED, *CEDED, REINSURERS, COLLATERAL, COVERS, PLACEMENTS, *_GIVEN)
 CANDIDATES = (
     *("staging.stg_candidates", "staging.stg_quotes"),
     *("intermediate.int_proposed_covers", "staging.stg_panel_candidates"),
 )
 
 
+def read_overrides(close: Tables) -> Overrides:
+    return Overrides(*close.read(OVERRIDES))
+
+
 def read_layers(close: Tables) -> list[BookLayer]:
-    [links] = close.read(LINKS)
-    layers = book_layers(*close.read(*TERMS))
-    laws = generator_laws(*close.read(*_LAWS))
-    return with_generators(layers, links, laws, close.settings.calibration.as_if == "payment")
+    overrides = read_overrides(close)
+    return with_generators(
+        book_layers(*close.read(*TERMS)),
+        overrides.offered(*close.read(LINKS)),
+        overrides.laws(*close.read(*_LAWS)),
+        close.settings.calibration.as_if == "payment",
+    )
+
+
+def replicated(close: Tables) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return each layer's model and links as pricing has them, before any override."""
+    layers = read_layers(Amended(close, {OVERRIDES: close.read(OVERRIDES)[0][:0]}))
+    return replicate(layers, close.settings.treaty_reserving.replication_tolerance)
+
+
+def without_overrides(close: Tables, names: Collection[str]) -> Tables:
+    """Return the close's inputs to reserving as they would be without these."""
+    [rows] = close.read(OVERRIDES)
+    is_dropped = rows["override_id"].isin(names)
+    amended = Amended(close, {OVERRIDES: rows[~is_dropped]})
+    if not rows["kind"][is_dropped].isin(["fit", "mapping"]).any():
+        return amended
+    found = read_overrides(amended).remodelled(read_layers(amended), *replicated(close))
+    return Amended(amended, dict(zip(_MODELS, found, strict=True)))
+
+
+def read_treaty_book(close: Tables) -> TreatyBook:
+    layers, (models, links, pools) = read_layers(close), close.read(*_MODELS, POOLS)
+    bookings = Bookings(layers, *close.read(*BOOKINGS))
+    return TreatyBook(layers, bookings, models, links, pools, read_overrides(close).reserves)
+
+
+def reserving_options(close: Tables) -> ReservingOptions:
+    settings, own = close.settings, close.settings.treaty_reserving
+    named = {"ibner", "credibility", "pricing_error", "fallback", "simulations"}
+    return ReservingOptions(
+        **own.model_dump(include=named),
+        min_claims=own.min_pattern_claims,
+        loss_ratio_cv=settings.pricing.loss_ratio_cv,
+        seed=settings.seed,
+    )
+
+
+def read_selections(close: Tables) -> pd.DataFrame:
+    return with_overrides(*close.read(*SELECTIONS))
+
+
+def triangle_options(close: Tables) -> Options:
+    risk = close.settings.reserve_risk
+    return Options(Sampling(risk.simulations, close.settings.seed, risk.law), risk.prior_error)
+
+
+def _booked_reserves(close: Tables) -> dict[str, float]:
+    return close.read(BOOKED)[0].set_index("segment")["best_estimate"].astype(float).to_dict()
+
+
+def reserve_risk(close: Tables) -> ReserveRisk:
+    """It has no segment yet."""
+    settings = close.settings.reserve_risk
+    return ReserveRisk(
+        _booked_reserves(close),
+        triangle_options(close).sampling,
+        Copula(settings.correlation, settings.copula_freedom),
+        settings.scaling == "multiplicative",
+        set(close.read(LINES)[0]["lob"]),
+    )
+
+
+def construction_basis(close: Tables) -> construction.Basis:
+    settings = close.settings.construction
+    return construction.Basis(
+        close.quarter.end_month,
+        Scale(settings.claims_coefficients, settings.premium_coefficients),
+        triangle_options(close),
+        at_ultimate=settings.regulatory_basis == "ultimate",
+        is_full=settings.mode == "full",
+        inflation=Inflation(
+            sd=settings.inflation_sd,
+            persistence=settings.inflation_persistence,
+            is_strict=settings.inflation_view == "first_year",
+        ),
+        booked=_booked_reserves(close),
+        is_multiplicative=close.settings.reserve_risk.scaling == "multiplicative",
+    )
 
 
 def read_covers(close: Tables) -> list[Cover]:
@@ -84,7 +192,7 @@ def regime_of(close: Tables) -> Regime:
 
 
 def read_formula(close: Tables) -> Formula:
-    business, reinsurers, *held = close.read(BUSINESS, REINSURERS, PLACEMENTS, COLLATERAL)
+    business, reinsurers, *held = close.read(_TIMED, REINSURERS, PLACEMENTS, COLLATERAL)
     curves, supplied, counterparties, rates = close.read(*_GIVEN)
     regime, ceded = regime_of(close), as_ceded(close.read(*CEDED))
     return Formula(

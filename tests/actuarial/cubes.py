@@ -89,8 +89,8 @@ def rcd_premiums(segment="s"):
     return premium_rows(premiums(optimize.brentq(gap, 0, 0.9)), range(2001, 2020), segment)
 
 
-def reserve(rows, premiums=(), selections=(), scenarios=None, paths=2_000, **basis):
-    """Each selection is its measure, its name and its other columns."""
+def frames(rows, premiums=()):
+    """Return the claims and premiums as the close's models give them."""
     claims = pd.DataFrame(rows)
     received = claims.get("recoveries", 0.0)
     claims = claims.assign(
@@ -103,11 +103,17 @@ def reserve(rows, premiums=(), selections=(), scenarios=None, paths=2_000, **bas
     ).fillna({"received": 0, "recoveries": 0})
     columns = ["segment", "opening_year", "amount", "acquisition_costs"]
     premiums = pd.DataFrame(list(premiums), columns=columns).fillna(0)
+    return claims, premiums.rename(columns={"amount": "premium"})
+
+
+def reserve(rows, premiums=(), selections=(), scenarios=None, paths=2_000, **basis):
+    """Each selection is its measure, its name and its other columns."""
+    claims, premiums = frames(rows, premiums)
     chosen = [{"segment": "s", "measure": m, "selection": name, "reason": "why"} | more for m, name, more in selections]  # fmt: skip
     basis = {"month": claims["valuation_month"].max(), "options": Options(Sampling(paths))} | basis
     return reserve_covers(
         claims,
-        premiums.rename(columns={"amount": "premium"}),
+        premiums,
         pd.DataFrame(chosen),
         scenarios,
         Basis(scale=SCALE, **basis),

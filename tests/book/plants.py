@@ -41,6 +41,8 @@ SOUND = {
     "quotes": {"cover_id": "O{n}", "retention": 5, "limit": 5, "premium": 1},
     "proposed_covers": {"cover_id": "P{n}", "type": "xl", "step": 1, "currency": "EUR", "share": 1, "retention": 5, "limit": 5},
     "panel_candidates": {"reinsurer_id": "R{n}", "price": 1},
+    "overrides": {"override_id": "V{n}", "kind": "factor", "author": "A", "approver": "B", "reason": "why", "effective": "2025-01-01", "expires": "2026-01-01", "segment": "s{n}", "measure": "paid", "development": 12, "value": 2},
+    "findings": {"finding_id": "F{n}", "date": "2025-12-31", "title": "t", "severity": "minor", "status": "open", "raised_by": "A", "owner": "B", "action": "a", "due": "2026-01-01"},
     "control_totals": {"measure": "paid", "date": "{day}", "currency": "EUR", "amount": 1},
 }  # fmt: skip
 # Sound rows for other tables' rows to refer to.
@@ -57,6 +59,7 @@ REFERRED_TO = {
     "indices": [{"index_id": "GAP", "year": year} for year in (2024, 2026, 2027)],
 }  # fmt: skip
 NO_RATE = ("currency", "no exchange rate", {"currency": "JPY"})
+NO_FACTOR = {"segment": "", "measure": "", "development": "", "uw_year": 2024}
 BACKWARDS = ("expiry", "before the inception", {"expiry": "2023-12-31"})
 FAC_TERMS = {"entity": "E1", "lob": "x", "type": "xl", "currency": "GBP", "premium": 2, "inception": "2024-01-02", "expiry": "2025-01-01", "limit": 7, "ceded_share": 0.5}  # fmt: skip
 MID_QUARTER = ("date", "not a quarter end", {"date": "2024-11-30"})
@@ -236,8 +239,21 @@ PLANTS = {
     ],
     "lines": [
         ("catastrophe", "not a group of this segment", {"catastrophe": "transport"}),
-        *((name, "has treaties", {"lob": "paying", name: 1}) for name in ("next_premium", "unearned_premium", "loss_ratio")),
+        *((name, "has treaties", {"lob": "paying", name: 1}) for name in ("next_premium", "unearned_premium", "loss_ratio", "last_premium", "previous_premium")),
+        ("fac_basis", "cede it again", {"lob": "l", "fac_basis": "within"}),
     ],
+    "overrides": [
+        *((name, "and only then", {name: value}) for name, value in (("treaty_id", "T"), ("uw_year", 2024), ("layer", 1), ("generator_id", "G0"), ("parameter", "shape"))),
+        *((name, "and only then", {name: ""}) for name in ("segment", "measure", "development", "value")),
+        ("approver", "same person", {"approver": "á"}),
+        ("expires", "before it takes effect", {"expires": "2024-12-31"}),
+        ("value", "not a possible figure", {"value": 0}),
+        ("override_id", "rows that differ", {}, {"development": 24, "approver": "C"}),
+        ("effective", "overlaps", {}, {"override_id": "LATER", "effective": "2026-01-01"}),
+        ("treaty_id", "no xl layer", NO_FACTOR | {"kind": "mapping", "treaty_id": "QS", "layer": 1, "generator_id": "G0", "value": ""}),
+        ("generator_id", "not in generators", NO_FACTOR | {"kind": "fit", "generator_id": "NONE", "parameter": "shape"}),
+    ],
+    "findings": [MID_QUARTER, ("owner", "same person", {"owner": "a"})],
     "yield_curves": [MID_QUARTER, ("rate", "stays above 50%", {"rate": 0.6}, {"maturity": 2, "rate": 0.8})],
     "counterparties": [MID_QUARTER, NO_RATE, *CREDIT, ("name", "like a total", {"name": "Total banks", "rating": ""})],
     "supplied_amounts": [

@@ -32,6 +32,19 @@ def demo(tmp_path_factory):
     return Close(book, book / "closes" / "2025Q4" / "r1", output)
 
 
+@pytest.fixture(scope="session")
+def quarters(tmp_path_factory):
+    """The small book, closed for 2025Q3 and 2025Q4. Each replay must allow for its odd files."""
+    book = copy_small_book(tmp_path_factory.mktemp("quarters") / "l'année")
+    (book / "extracts/2026Q1").mkdir()
+    (book / "extracts/2026Q1/premiums.csv").write_text("Not yet")
+    (book / "extracts/notes.txt").write_text("Not a table")
+    with (book / "book.toml").open("a") as settings:
+        settings.write('\n[[sources]]\nfiles = "2026Q1/premiums*"\nunits = 1000\n')
+    first = close(book, "2025Q3", "--through", "2025Q4")
+    return first, Close(book, book / "closes/2025Q4/r1", first.output)
+
+
 @pytest.fixture
 def page():
     """A Chromium tab that reaches only files and loopback. `page.strays` is what else it tried."""

@@ -13,7 +13,15 @@ from scipy import stats
 
 from tests.actuarial.test_panel import charges, panel
 from tests.close.test_optimise import STACK, refused
-from tests.support import append, as_csv, close, digests, treatyline, write_book
+from tests.support import (
+    append,
+    as_csv,
+    close,
+    digests,
+    moved_without_lineage,
+    treatyline,
+    write_book,
+)
 
 DAY, RATE = "2025-12-31", 0.02
 ZEROS = (
@@ -271,6 +279,7 @@ def test_a_larger_claim_moves_the_reserves_the_exposure_and_the_scr(closed, tmp_
         440 * (V1 + V2) / 2
     )
     assert rise("scr", "module", "scr", "amount") > 30
+    assert moved_without_lineage(closed, later, "--claim", "C") == []
 
 
 def test_the_search_of_the_programme(closed):

@@ -286,6 +286,9 @@ def test_no_check_goes_unproved():
         "ignored_sheet",
         "claim_repeated",
         "repeated_movement",
+        # These need a previous close that has overrides: see test_restatement.
+        "control_dropped",
+        "override_ended",
     }
 
 

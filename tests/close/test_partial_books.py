@@ -154,3 +154,74 @@ def test_treaties_alone_hold_their_priced_loss(tmp_path):
     assert "liability in lines" in modules["premium_reserve"]["reason"]
     assert modules["market"]["reason"] == "it lacks the supplied amount market"
     assert "There is no SCR" in closed.report
+
+
+@pytest.fixture(scope="module")
+def odd(tmp_path_factory):
+    """Business of every other kind, in 2027: each line is in a segment of its own."""
+    day, terms = "2027-12-31", "Us,cargo,direct,EUR"
+    cells = [
+        {"segment": "fire", "origin": 2027 - ago, "development": 12 * age, "value": paid, "premium": 1000}
+        for ago in range(4)
+        for age, paid in enumerate((300, 500, 600, 600)[: ago + 1], start=1)
+    ]  # fmt: skip
+    items = "windstorm earthquake flood hail subsidence fire vessel platform aviation lapse market life health intangible_assets overdue_receivables other_receivables loss_absorption own_funds largest_credit second_credit"  # fmt: skip
+    tables = {
+        "triangles": as_csv(cells),
+        "booked_reserves": f"segment,date,best_estimate\nold,{day},300",
+        "treaties": f"""treaty_id,uw_year,layer,cedant,lob,type,currency,inception,expiry,priced_loss,retention,limit
+            J,2027,1,{terms},2027-07-01,2028-06-30,600,,
+            J,2028,1,{terms},2028-07-01,2029-06-30,600,,
+            S,2027,1,Them,cargo,stop_loss,EUR,2027-01-01,2027-12-31,20,500,100""",
+        "premiums": """treaty_id,uw_year,layer,booking_date,currency,amount
+            J,2027,1,2027-07-01,EUR,1000
+            J,2028,1,2027-12-20,EUR,10
+            S,2027,1,2027-01-01,EUR,40""",
+        "patterns": "lob,kind,age_months,share\n"
+        + "".join(f"{lob},payment,12,0.5\n{lob},payment,24,1\n" for lob in ("cargo", "new", "old")),
+        "lines": """lob,segment,expense_rate,handling_rate,next_premium,unearned_premium,loss_ratio,last_premium,previous_premium
+            fire,fire_property,0,0,1000,400,0.6,,
+            cargo,marine_aviation_transport,0,0,,,,,
+            new,credit_suretyship,0,0,5000,2000,0.6,,
+            old,legal_expenses,0,0,0,0,,70,0""",
+        "outward_covers": """cover_id,uw_year,type,step,currency,share,lobs,retention,limit,premium
+            QS,2027,quota_share,1,EUR,0.5,fire;old,,,
+            QS,2028,quota_share,1,EUR,0.1,fire,,,
+            XL,2028,xl,0,EUR,1,fire,100,200,0""",
+        "placements": "cover_id,uw_year,reinsurer_id,share\nQS,2027,R,1\nQS,2028,R,1\nXL,2028,X,1",
+        "yield_curves": "currency,date,maturity,rate\n" + "".join(f"EUR,{day},{n},0.21\n" for n in range(1, 7)),
+        "supplied_amounts": as_csv([{"item": item, "date": day, "amount": 0, "author": "Risk"} for item in items.split()]),
+    }  # fmt: skip
+    settings = 'currency = "EUR"\nchecks.warn = ["curve_in_percent"]\nexposure.years = 20000\ntreaty_reserving.backtest_quarters = 0'
+    return close(write_book(tmp_path_factory.mktemp("odd"), settings, **tables), "2027Q4")
+
+
+def test_every_kind_of_business_reaches_the_scr_of_2027(odd):
+    volumes = {row["segment"]: row for row in odd.rows("from marts.scr_volumes")}
+    provisions = {(r["segment"], r["provision"]): r for r in odd.rows("from marts.best_estimates")}
+    modules = {row["module"]: row for row in odd.rows("from marts.scr")}
+    assert (modules["scr"]["regime"], modules["scr"]["amount"] > 5000) == ("S2_2027", True)
+    # A new line has only its plan.
+    assert (volumes[6]["premium_volume"], modules["credit"]["amount"]) == pytest.approx(
+        (5000, 5000)
+    )
+    assert provisions[6, "premium"]["gross"] == pytest.approx(600 / 1.1 + 600 / 1.1**3)
+    # A deposit on next July's treaty changes nothing yet.
+    assert (volumes[3]["earned_next"], provisions[3, "premium"]["reserve"]) == pytest.approx((1000, 300))  # fmt: skip
+    # A triangle's unearned premium is paid along its whole pattern, under next year's covers.
+    unexpired = 240 * (3 / 1.1 + 2 / 1.1**3 + 1 / 1.1**5) / 6
+    assert provisions[4, "premium"]["gross"] == pytest.approx(unexpired)
+    assert provisions[4, "premium"]["ceded"] == pytest.approx(0.1 * unexpired)
+    assert volumes[4]["premium_volume"] == pytest.approx(900)
+    # A reserve that is only booked has no year for a cover to attach to.
+    assert (provisions[7, "claims"]["gross"], provisions[7, "claims"]["ceded"]) == pytest.approx((300 / 1.1, 0))  # fmt: skip
+    assert volumes[7]["earned_last"] == 70 and "years are not known" in odd.report
+
+
+def test_a_cover_that_sees_no_event_has_no_exposure_rather_than_none(odd):
+    [unknown] = odd.rows("from marts.reinsurer_exposure where reinsurer_id = 'X'")
+    assert (unknown["var995"], unknown["net_exposure"]) == (None, None)
+    assert "neither generators nor event_losses" in odd.warnings()["outward", "XL"]
+    [year] = odd.rows("from marts.outward_year where lob = 'cargo' and basis = 'gross'")
+    assert year["mean"] == pytest.approx(620, abs=4 * year["mean_error"])
+    assert odd.rows("select paid from marts.s_19_01 where segment = 7") == [{"paid": None}]

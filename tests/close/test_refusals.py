@@ -3,7 +3,8 @@ import shutil
 import duckdb
 import pytest
 
-from tests.support import append, copy_small_book, read_csv, treatyline
+from tests.support import append, copy_small_book, read_csv
+from tests.warm import warm
 from treatyline.assets.dbt_runner import manifest, run_dbt
 
 
@@ -12,7 +13,7 @@ def test_a_refusal_lists_every_fault_and_runs_nothing_further(tmp_path):
     append(book, "claims", "Z,MOT-IE,2023,1,2023-02-30,2024-01-01,initial,JPY,1,abc,0")
     append(book, "treaties", "Z,2023,1,C,motor,xl,EUR,2023-01-01,2023-12-31,5,5,,,,,40,1")
     append(book, "premiums", "MOT-IE,2023,1,2023-01-15,EUR,1,000")
-    output = treatyline("close", book, "2025Q4")
+    output = warm("close", book, "2025Q4")
 
     assert (output.returncode, output.stdout) == (1, "")
     for fault in (
@@ -34,7 +35,7 @@ def test_a_blocking_data_check_stops_the_close(tmp_path):
     append(
         book, "control_totals", "measure,date,currency,amount,lob", "paid,2025-12-31,EUR,9,motor"
     )
-    output = treatyline("close", book, "2025Q4")
+    output = warm("close", book, "2025Q4")
     assert output.returncode == 1
     assert (
         "control_totals.csv, row 2: paid EUR motor. The extracts give EUR 250,000.25"
@@ -51,7 +52,7 @@ sound = reserves._reserve
 reserves._reserve = lambda *arguments: sound(*arguments) | {"ibnyr": -1.0}
 """
     book = copy_small_book(tmp_path / "book")
-    output = treatyline("close", book, "2025Q4", prelude=defect)
+    output = warm("close", book, "2025Q4", prelude=defect)
     assert output.returncode == 1
     assert "every_layer_has_a_reserve_or_a_reason fails on 6 row(s)" in output.stderr
     assert "treaty_id=MOT-IE" in output.stderr
@@ -78,6 +79,7 @@ IDENTITY_BREAKERS = {
     "recoverables_tie_to_cessions": f"update marts.recoverables set discounted = discounted + 100 {FIRST}",
     "next_year_adds_up": f"update marts.outward_programme set mean = mean + 100 {FIRST}",
     "the_search_starts_from_today": f"update marts.programme_options set scr = scr + 100 {FIRST}",
+    "movements_add_up": "insert into marts.reserve_movements by name select 'Z' as treaty_id, 0.01 as amount",
     "every_row_is_used_or_set_aside": f"update marts.input_files set rows_used = rows_used - 1 {FIRST}",
 }  # fmt: skip
 

@@ -113,8 +113,8 @@ models:
     description: Two rows per line, for its excess treaties and for the rest, with their segment and catastrophe group.
   - name: int_fac_contracts
     description: One row per facultative contract at 100%, in the reporting currency, with the bounds on its premium.
-  - name: int_fac_patterns
-    description: The payment patterns of the lines that have FAC.
+  - name: int_other_patterns
+    description: The payment patterns of the lines that have FAC or are in `lines`.
   - name: int_covers
     description: One row per outward cover up to next year's, with how much of it is placed.
   - name: int_proposed_covers
@@ -149,3 +149,9 @@ models:
           arguments: {columns: [unit, lob, type, uw_year, layer, is_renewal]}
   - name: int_capital_checks
     description: The warnings of the outward programme, the exposure and the SCR.
+  - name: int_overrides
+    description: The overrides in force at the quarter end.
+  - name: int_mirrors
+    description: Reserves and the SCR worked out again in SQL, beside the close's own.
+  - name: int_validation
+    description: The validation tests that need only the close's marts.

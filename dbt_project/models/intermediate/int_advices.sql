@@ -5,6 +5,7 @@ select
     claims.treaty_id,
     claims.uw_year,
     claims.layer,
+    treaties.lob,
     claims.occurrence_date,
     claims.advice_date,
     claims.status,
@@ -18,4 +19,5 @@ select
     ) as superseded_on
 from {{ ref('stg_claims') }} as claims
 left join {{ ref('int_closing_rates') }} as rates using (currency)
+left join {{ ref('stg_treaties') }} as treaties using (treaty_id, uw_year, layer)
 where claims.advice_date <= {{ quarter_end() }}

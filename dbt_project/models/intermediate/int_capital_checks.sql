@@ -4,6 +4,24 @@ with warnings (name, subject, detail) as (
     where level = 'book' and basis = 'gross' and reason is not null
 
     union all
+    select 'outward', cover_id, reason from {{ ref('outward_programme') }} where reason is not null
+
+    union all
+    select
+        'exposure',
+        'ceded reserves of ' || lob,
+        format(
+            'no reserve is booked with {} of its reinsurers, such as {}, so they are taken to owe none',
+            count(distinct reinsurer_id),
+            min(reinsurer_id)
+        )
+    from {{ ref('int_fac') }}
+    semi join {{ ref('int_ceded_reserves') }} using (lob)
+    anti join {{ ref('int_ceded_reserves') }} using (lob, reinsurer_id)
+    where earned_now > earned_one_ago
+    group by lob
+
+    union all
     select 'exposure', if(count(*) = 1, min(reinsurer_id), count(*) || ' reinsurers'), reason
     from {{ ref('reinsurer_exposure') }}
     where reason is not null
@@ -76,6 +94,19 @@ with warnings (name, subject, detail) as (
 
     union all
     select 'optimisation', 'panel', reason from {{ ref('panel_summary') }} where reason is not null
+
+    union all
+    select
+        'override',
+        override_id,
+        if(with_override is null, 'what it sets is in no figure, or leaves none', 'it changes no reserve')
+    from {{ ref('overrides') }}
+    where with_override is null or with_override = without_override
+
+    union all
+    select 'validation', test || ': ' || subject, rtrim(evidence, '.')
+    from {{ ref('validation_tests') }}
+    where blocks
 )
 
 select name, subject, 'warn' as verdict, {{ sentence('detail') }} as detail from warnings

@@ -6,7 +6,7 @@ with close as (
 
 advices as (
     select
-        coalesce(layers.lob, '(unknown treaty)') as segment,
+        advices.lob,
         least(advices.uw_year, close_year) as origin_year,
         greatest(4 * year(advice_date) + quarter(advice_date), 4 * origin_year + 1) as valuation,
         advices.paid * advices.rate as paid,
@@ -17,46 +17,45 @@ advices as (
         advices.layer,
         advices.advice_date
     from {{ ref('int_advices') }} as advices
-    left join {{ ref('int_layers') }} as layers using (treaty_id, uw_year, layer)
     cross join close
 ),
 
 movements as (
     select
-        segment,
+        lob,
         origin_year,
         valuation,
         {%- for amount in ['paid', 'incurred'] %}
         {{ money(amount) }} - lag({{ money(amount) }}, 1, 0) over claim as {{ amount }}_movement,
         {%- endfor %}
     from advices
-    window claim as (partition by claim_id, treaty_id, uw_year, layer order by advice_date)
+    window claim as (partition by lob, claim_id, treaty_id, uw_year, layer order by advice_date)
 ),
 
 quarterly as (
     select
-        segment,
+        lob,
         origin_year,
         valuation,
         sum(paid_movement) as paid_movement,
         sum(incurred_movement) as incurred_movement
     from movements
-    group by segment, origin_year, valuation
+    group by lob, origin_year, valuation
 ),
 
 -- A treaty year without claims is an observed zero, not a hole.
 origins as (
-    select segment, origin_year from quarterly
+    select lob, origin_year from quarterly
     union
     select lob, least(uw_year, close_year)
     from {{ ref('int_layers') }}
     cross join close
-    where lob in (select segment from quarterly)
+    where lob in (select lob from quarterly)
 ),
 
 grid as (
     select
-        segment,
+        lob,
         origin_year,
         unnest(range(4 * origin_year + 1, 4 * close_year + close_quarter + 1)) as valuation
     from origins
@@ -65,16 +64,19 @@ grid as (
 
 cumulative as (
     select
-        segment,
-        origin_year,
-        3 * valuation - 12 * origin_year as development,
+        grid.lob,
+        grid.origin_year,
+        3 * grid.valuation - 12 * grid.origin_year as development,
         sum(coalesce(paid_movement, 0)) over history as paid,
         sum(coalesce(incurred_movement, 0)) over history as incurred
     from grid
-    left join quarterly using (segment, origin_year, valuation)
-    window history as (partition by segment, origin_year order by valuation)
+    left join quarterly
+        on grid.lob is not distinct from quarterly.lob
+        and grid.origin_year = quarterly.origin_year
+        and grid.valuation = quarterly.valuation
+    window history as (partition by grid.lob, grid.origin_year order by grid.valuation)
 )
 
-select segment, measure, origin_year, development, value
+select coalesce(lob, '(unknown treaty)') as segment, lob, measure, origin_year, development, value
 from cumulative
 unpivot (value for measure in (paid, incurred))

@@ -33,7 +33,7 @@ rows_checked (name, subject, verdict, detail, {{ source_columns() }}) as (
         end,
         {{ source_columns() }}
     from layers
-    where replication <> 'calibrated'
+    where replication not in ('calibrated', 'overridden')
 
     union all
     select 'layer_reserve', subject, 'warn', caveats, {{ source_columns() }}

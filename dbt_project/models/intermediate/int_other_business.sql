@@ -1,9 +1,33 @@
-with segments as (
-    select segment, basis, reserve, if(status = 'warning', segment || ': ' || reason, null) as caveat
+with reserved as (
+    select
+        segment,
+        case basis when 'construction' then basis when 'booked' then basis else 'triangle' end as type,
+        basis,
+        -- Without its case reserves, a reserve is not known.
+        if(booked is null and contains(reason, 'excludes case reserves'), null, reserve) as reserve,
+        concat_ws(
+            '; ',
+            if(status = 'warning', segment || ': ' || reason, null),
+            if(
+                basis = 'booked' and exists (from {{ ref('int_covers') }}),
+                'no outward cover takes part of ' || segment || ', whose years are not known',
+                null
+            )
+        ) as caveat
     from {{ source('results', 'segment_risk') }}
     where level = 'segment'
         and segment <> '(unknown treaty)'
         and (basis = 'construction' or segment not in (select lob from {{ ref('int_layers') }}))
+),
+
+-- A new line has a plan and as yet no reserve.
+segments as (
+    from reserved
+    union all by name
+    select lob as segment, 'plan' as type, 0 as reserve
+    from {{ ref('stg_lines') }}
+    where coalesce(next_premium, unearned_premium, last_premium) is not null
+        and lob not in (select segment from reserved)
 ),
 
 cells as (
@@ -53,7 +77,7 @@ aged as (
         {%- endfor %}
         -- Origins that are only numbered, or absent, cannot say what was earned when.
         coalesce(origin_month >= 12 * 1900, false) as is_dated
-    from segments
+    from (from segments where type <> 'plan')
     left join origins using (segment)
     cross join {{ source('raw', 'close') }}
 ),
@@ -76,13 +100,18 @@ years as (
 -- What is booked beyond the modelled reserve is spread in proportion to it.
 past as (
     select
-        years.* exclude (modelled),
+        years.* exclude (modelled) replace (
+            if(last_premium is null, earned_last, 0) as earned_last,
+            if(previous_premium is null, earned_before, 0) as earned_before
+        ),
         modelled + (reserve - sum(modelled order by uw_year) over line)
             * (abs(modelled) + 1e-9) / sum(abs(modelled) + 1e-9 order by uw_year) over line as ibnr,
-        earned_last as written_last,
-        caveat
+        if(last_premium is null, earned_last, 0) as written_last,
+        nullif(caveat, '') as caveat
     from years
     inner join segments using (segment)
+    left join (select lob as segment, last_premium, previous_premium from {{ ref('stg_lines') }})
+        using (segment)
     window line as (partition by segment)
 ),
 
@@ -113,7 +142,11 @@ parts as (
     union all by name
     select
         segment,
-        year({{ quarter_end() }}) as uw_year,
+        -- What is unearned falls in the origin to come, and so under next year's covers.
+        coalesce(
+            (select max(uw_year) from {{ ref('int_covers') }} where is_next),
+            year({{ quarter_end() }} + 1)
+        ) as uw_year,
         1 as layer,
         is_renewal,
         0 as ibnr,
@@ -132,6 +165,25 @@ parts as (
         from plans
     ) as plans
     cross join (values (false), (true)) as kinds (is_renewal)
+    union all by name
+    select
+        segment,
+        year({{ quarter_end() }}) as uw_year,
+        2 as layer,
+        false as is_renewal,
+        {%- for name in [
+            'premium', 'ibnr', 'unexpired_loss', 'unearned_premium', 'earned_next', 'earned_later',
+            'written_next'
+        ] %}
+        0 as {{ name }},
+        {%- endfor %}
+        cast(coalesce(previous_premium, 0) as double) as earned_before,
+        cast(coalesce(last_premium, 0) as double) as earned_last,
+        earned_last as written_last
+    from segments
+    inner join (select lob as segment, last_premium, previous_premium from {{ ref('stg_lines') }})
+        using (segment)
+    where coalesce(last_premium, previous_premium) is not null
 ),
 
 flows as (
@@ -152,7 +204,7 @@ select
     parts.* exclude (segment),
     segment as unit,
     segment as lob,
-    if(basis = 'construction', basis, 'triangle') as type,
+    type,
     (select currency from {{ source('raw', 'close') }}) as currency,
     flows.flows
 from parts

@@ -9,6 +9,7 @@ with layers as (
         terms.type,
         terms.region,
         terms.currency,
+        terms.age_months > 0 as has_begun,
         terms.age_months,
         terms.cover_months,
         terms.basis = 'risks_attaching' as is_attaching,
@@ -16,10 +17,11 @@ with layers as (
             as largest_limit,
         cast(reserves.paid as double) as paid,
         cast(reserves.outstanding as double) as outstanding,
-        reserves.ibner + coalesce(reserves.ibnyr, 0) as ibnr,
-        coalesce(reserves.unexpired_loss, 0) as unexpired_loss,
+        if(has_begun, reserves.ibner + reserves.ibnyr, 0) as ibnr,
+        if(has_begun, reserves.unexpired_loss, 0) as unexpired_loss,
         if(late.premium_base > 0, late.premium_base, null) as premium,
-        greatest(late.premium_base - coalesce(booked.premium, 0), 0) as premium_to_come,
+        if(has_begun, greatest(late.premium_base - coalesce(booked.premium, 0), 0), 0)
+            as premium_to_come,
         coalesce(
             nullif(cast(terms.priced_loss as double), 0) * terms.rate,
             late.pool_loss_ratio * nullif(late.premium_base, 0)
@@ -31,8 +33,6 @@ with layers as (
                 cast(reserves.outstanding as double),
                 {{ layer_name('reserves') }}
             )
-            when terms.lob is not null and reserves.ibnyr is null
-                then 'it has no IBNYR or unexpired loss for ' || {{ layer_name('reserves') }}
         end as caveat
     from {{ ref('treaty_reserves') }} as reserves
     left join {{ ref('int_layers') }} as terms using ({{ key }})
@@ -56,7 +56,7 @@ renewals as (
             replace (age_months - cover_months as age_months),
         true as is_renewal
     from layers
-    where lob is not null
+    where has_begun
     qualify uw_year = max(uw_year) over (partition by unit) and age_months <= cover_months + 1e-9
 ),
 
@@ -82,7 +82,7 @@ shares as (
 )
 
 select
-    * exclude (age_months, cover_months, is_attaching, two_ago, one_ago, now, in_one, later),
+    * exclude (has_begun, age_months, cover_months, is_attaching, two_ago, one_ago, now, in_one, later),
     if(is_multi_year, 12 / cover_months, 1) as year_share,
     {%- for name, share in [
         ('unearned_premium', 'if(is_renewal, 0, 1 - now)'),
@@ -93,6 +93,6 @@ select
         ('written_last', 'if(not is_renewal and age_months <= 12, 1, 0)'),
         ('written_next', 'if(is_renewal and age_months > -12, 1, 0)'),
     ] %}
-    if(abs({{ share }}) < 1e-12, 0, premium * ({{ share }})) as {{ name }},
+    if(abs({{ share }}) < 1e-12 or not has_begun, 0, premium * ({{ share }})) as {{ name }},
     {%- endfor %}
 from shares

@@ -39,6 +39,7 @@ models:
       - {name: tvar995, data_type: double, description: "The mean of the worst 0.5% of years."}
       - {name: attachment_probability, data_type: double, description: "The share of years in which it pays."}
       - {name: exhaustion_probability, data_type: double, description: "The share in which it pays a whole limit or more."}
+      - {name: reason, data_type: varchar, description: "Why its recoveries are not known."}
   - name: outward_reserves
     description: What each cover holds of each year and line, undiscounted. FAC is one cover, without years.
     columns:

@@ -95,7 +95,7 @@ models:
         description: Line of business.
       - name: method
         data_type: varchar
-        description: "The [method](reserving.md#methods) of its IBNYR, or `none` where there is no IBNYR."
+        description: "The [method](reserving.md#methods) of its IBNYR, `override`, or `none` where there is no IBNYR."
       - name: status
         data_type: varchar
         description: "`ok`, `warning` (a figure with a caveat) or `failed` (no IBNYR)."

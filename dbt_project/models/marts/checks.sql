@@ -11,6 +11,8 @@ with found as (
 acceptances as (
     select name as accepted_name, subject as accepted_subject, reason
     from {{ source('raw', 'acceptances') }}
+    -- Those are applied where the tests are, some of which only `treatyline validate` runs.
+    where name <> 'validation'
 ),
 
 unused as (

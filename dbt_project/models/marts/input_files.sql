@@ -13,7 +13,7 @@
     'pools': 'select row_id from ' ~ ref('int_pools'),
     'generator_map': 'select unnest(map_row_ids) from ' ~ ref('int_layer_generators'),
     'patterns': 'select row_id from ' ~ ref('int_given_patterns')
-        ~ ' union select row_id from ' ~ ref('int_fac_patterns'),
+        ~ ' union select row_id from ' ~ ref('int_other_patterns'),
     'fx_rates': 'select row_id from ' ~ ref('int_closing_rates'),
     'triangles': 'select row_id from ' ~ ref('int_triangle_cells'),
     'selections': 'select row_id from ' ~ ref('int_selections'),
@@ -40,6 +40,8 @@
         ~ ref('stg_candidates') ~ ') or exists (from ' ~ ref('int_proposed_covers') ~ ')',
     'proposed_covers': 'select row_id from ' ~ ref('int_proposed_covers'),
     'panel_candidates': 'select row_id from ' ~ ref('stg_panel_candidates'),
+    'overrides': 'select row_id from ' ~ ref('int_overrides'),
+    'findings': 'select row_id from ' ~ ref('stg_findings') ~ ' where date <= ' ~ quarter_end(),
     'control_totals': 'select row_id from ' ~ ref('stg_control_totals')
         ~ ' where date = ' ~ quarter_end(),
 } %}

@@ -1,7 +1,19 @@
 with business as (
     select distinct unit, uw_year, layer, type, segment
     from {{ ref('int_business') }}
-    where not is_renewal and segment is not null
+    where not is_renewal
+        and segment is not null
+        and (uw_year <= year({{ quarter_end() }}) or paid <> 0 or outstanding <> 0)
+        and (layer = 0 or type not in ('triangle', 'construction', 'booked', 'plan'))
+),
+
+-- Business that has a reserve, and no record of its payments.
+unrecorded as (
+    select distinct segment, uw_year, true as is_unrecorded
+    from business
+    where type = 'booked' or (type = 'triangle' and unit not in (
+        select segment from {{ ref('int_triangle_cells') }} where measure = 'paid'
+    ))
 ),
 
 -- Each thing that is valued from time to time, with its cumulative amounts at each date.
@@ -98,12 +110,13 @@ select
     {{ segment_names() }}[segment] as segment_name,
     uw_year,
     development_year,
-    paid,
-    if(count(movement) over so_far = count(*) over so_far, sum(movement) over so_far, null)
+    if(is_unrecorded, null, paid) as paid,
+    if(is_unrecorded is null and count(movement) over so_far = count(*) over so_far, sum(movement) over so_far, null)
         as case_reserves,
     undiscounted as best_estimate,
     case when undiscounted = 0 then 0 when undiscounted is not null then gross end as discounted
 from cells
+left join unrecorded using (segment, uw_year)
 left join estimates using (segment, uw_year, development_year)
 left join discounted using (segment, uw_year)
 window so_far as (partition by segment, uw_year order by development_year)

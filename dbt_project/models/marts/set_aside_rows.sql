@@ -96,7 +96,7 @@ set_aside (input_table, source_file, source_sheet, source_row, reason) as (
     select 'patterns', {{ source_columns() }}, 'its line has no layer or generator'
     from {{ ref('stg_patterns') }}
     where lob not in (select lob from layers) and lob not in (select lob from generators)
-        and not (kind = 'payment' and lob in (select lob from ceded))
+        and not (kind = 'payment' and lob in (select lob from ceded union select lob from {{ ref('stg_lines') }}))
 
     union all
     select
@@ -197,6 +197,16 @@ set_aside (input_table, source_file, source_sheet, source_row, reason) as (
     from {{ ref('stg_' ~ table) }}
     where date <> {{ quarter_end() }}
     {% endfor %}
+
+    union all
+    select 'overrides', {{ source_columns() }}, if(effective {{ late }}, 'is not yet in force', 'has expired')
+    from {{ ref('stg_overrides') }}
+    where effective {{ late }} or expires < {{ quarter_end() }}
+
+    union all
+    select 'findings', {{ source_columns() }}, 'concerns a later close'
+    from {{ ref('stg_findings') }}
+    where date {{ late }}
 
     union all
     select input_table, {{ source_columns() }}, reason from {{ source('raw', 'skipped_rows') }}

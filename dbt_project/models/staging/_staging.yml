@@ -107,3 +107,7 @@ models:
     description: One row per cover that might be added next year, typed.
   - name: stg_panel_candidates
     description: One row per reinsurer on offer, typed.
+  - name: stg_overrides
+    description: One row per override, or part of one.
+  - name: stg_findings
+    description: One row per finding of a validator.

@@ -8,6 +8,8 @@ select
     catastrophe,
     {{ money('largest_limit') }} as largest_limit,
     {{ money('next_premium') }} as next_premium,
+    {{ money('last_premium') }} as last_premium,
+    {{ money('previous_premium') }} as previous_premium,
     {{ money('unearned_premium') }} as unearned_premium,
     cast(loss_ratio as double) as loss_ratio,
     cast(loss_ratio_cv as double) as loss_ratio_cv,

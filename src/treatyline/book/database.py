@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import duckdb
-import pandas as pd
-import pyarrow as pa
+
+# Importing these takes a second, which a command that only queries need not spend.
+if TYPE_CHECKING:
+    import pandas as pd
 
 Connection = duckdb.DuckDBPyConnection
 _MEGABYTES_A_THREAD = 600
@@ -38,6 +40,8 @@ def records(connection: Connection, sql: str, values: Sequence[Any] = ()) -> lis
 
 
 def insert_rows(connection: Connection, table: str, rows: Sequence[Sequence[Any]]) -> None:
+    import pyarrow as pa
+
     if rows:
         columns = {str(n): list(column) for n, column in enumerate(zip(*rows, strict=True))}
         connection.register("inserted_rows", pa.table(columns))
@@ -45,17 +49,19 @@ def insert_rows(connection: Connection, table: str, rows: Sequence[Sequence[Any]
         connection.unregister("inserted_rows")
 
 
-def read_frame(connection: Connection, sql: str) -> pd.DataFrame:
+def read_frame(connection: Connection, sql: str) -> "pd.DataFrame":
     return connection.execute(sql).df()
 
 
-def read_tables(connection: Connection, *tables: str) -> list[pd.DataFrame]:
+def read_tables(connection: Connection, *tables: str) -> list["pd.DataFrame"]:
     """Rows come in a fixed order, so that no figure depends on how they were stored."""
     return [read_frame(connection, f"from {table} order by all") for table in tables]
 
 
-def write_frame(connection: Connection, table: str, frame: pd.DataFrame) -> None:
+def write_frame(connection: Connection, table: str, frame: "pd.DataFrame") -> None:
     """Create `schema.table` from a frame. NaN becomes NULL."""
+    import pyarrow as pa
+
     connection.register("written_frame", pa.Table.from_pandas(frame, preserve_index=False))
     run(connection, f"create schema if not exists {table.partition('.')[0]}")
     run(connection, f"create or replace table {table} as from written_frame")

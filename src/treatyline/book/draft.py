@@ -3,23 +3,35 @@
 import json
 import os
 import shutil
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
-from filelock import FileLock, Timeout
 
 from treatyline.book import revisions
 from treatyline.book.database import Connection, connect, read_tables, run, write_frame
 from treatyline.book.extracts import Extracts, find_extracts, require_book
 from treatyline.book.settings import Settings, read_settings
-from treatyline.book.workspace import workspace
-from treatyline.errors import Refusal
+from treatyline.book.signatures import last_signature, require_reason
+from treatyline.book.workspace import holding
 from treatyline.quarter import Quarter
+
+
+class _Noted:
+    """The settings, noting each section that is read."""
+
+    def __init__(self, settings: Settings, read: dict[str, Any]) -> None:
+        self._settings, self._read = settings, read
+
+    def __getattr__(self, name: str) -> Any:
+        if name in Settings.model_fields:
+            self._read |= self._settings.model_dump(mode="json", include={name})
+        return getattr(self._settings, name)
 
 
 class Draft:
@@ -29,7 +41,12 @@ class Draft:
         self.database = folder / revisions.DATABASE
         self.revision = revisions.latest_number(book, quarter) + 1
         self.previous = revisions.previous_close(book, quarter)
+        self.reason: str | None = None
         self._anchor: Connection | None = None
+        # For the lineage: the step that is running, the settings each has read, and dbt's SQL.
+        self.step: Callable[[], str] = str
+        self.settings_read: dict[str, dict[str, Any]] = defaultdict(dict)
+        self.model_sql: dict[str, str] = {}
 
     @cached_property
     def extracts(self) -> Extracts:
@@ -42,8 +59,12 @@ class Draft:
             shutil.copyfile(self.book / file, self.inputs / file)
 
     @cached_property
-    def settings(self) -> Settings:
+    def _settings(self) -> Settings:
         return read_settings(self.inputs)
+
+    @property
+    def settings(self) -> Settings:
+        return cast(Settings, _Noted(self._settings, self.settings_read[self.step()]))
 
     @cached_property
     def provenance(self) -> dict[str, Any]:
@@ -64,6 +85,19 @@ class Draft:
                 return None
             [(quarter,)] = run(connection, "select quarter from raw.close")
             return quarter, read_tables(connection, *tables)
+
+    @cached_property
+    def restates(self) -> dict[str, Any] | None:
+        """The revision that this one replaces: the last that was signed, or else the latest."""
+        if self.revision == 1:
+            return None
+        signed = last_signature(self.book, self.quarter)
+        number = signed.revision if signed else self.revision - 1
+        return {"revision": number, "signed_by": signed and signed.by, "reason": self.reason}
+
+    def require_reason(self) -> None:
+        if not revisions.current_revision(self.book, self.quarter, self.provenance):
+            require_reason(self.book, self.quarter, self.reason)
 
     def connect(self) -> Connection:
         # While one connection stays open, the others neither load nor checkpoint the file.
@@ -100,6 +134,9 @@ class Draft:
             "run_id": run_id,
             "settings": self.settings.model_dump(mode="json"),
             "provenance": self.provenance,
+            "restates": self.restates,
+            # Only their names matter: they decide whether a source's pattern matches anything.
+            "other_files": sorted(set(self.extracts.all_quarters) - set(self.extracts.files)),
             "outputs": revisions.output_digests(self.folder),
         }
         text = json.dumps(manifest, indent=2, ensure_ascii=False) + "\n"
@@ -118,22 +155,10 @@ class Draft:
 def open_draft(book: Path, quarter: Quarter) -> Iterator[Draft]:
     """Hold the quarter for one close, and leave nothing of it behind unless it is published."""
     require_book(book)
-    scratch = workspace(book) / "drafts" / str(quarter)
-    scratch.parent.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(scratch.with_suffix(".lock"))
-    try:
-        lock.acquire(timeout=1)
-    except Timeout:
-        raise Refusal(f"Another close of {quarter} is running. Wait for it to end.") from None
-    try:
-        # A killed close leaves its draft here.
-        shutil.rmtree(scratch, ignore_errors=True)
-        (scratch / "revision").mkdir(parents=True)
+    with holding(book, quarter) as scratch:
+        (scratch / "revision").mkdir()
         draft = Draft(book, quarter, scratch / "revision")
         try:
             yield draft
         finally:
             draft.release()
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
-        lock.release()

@@ -7,11 +7,10 @@ from pathlib import Path
 from treatyline.book import limits
 from treatyline.book.schema import TABLES
 from treatyline.book.schema.columns import plain_name
-from treatyline.book.settings import SETTINGS_FILE
 from treatyline.errors import Fault, FaultyInput, WrongCall, nearest
 from treatyline.quarter import Quarter
 
-EXTRACTS = "extracts"
+EXTRACTS, SETTINGS_FILE = "extracts", "book.toml"
 _SYSTEM_FILES = {"thumbs.db", "desktop.ini"}
 
 
@@ -60,7 +59,7 @@ def find_extracts(book: Path, quarter: Quarter) -> Extracts:
     for entries in ([entry for entry in shared if entry not in folders], own):
         seen: dict[str, Path] = {}
         for entry in entries:
-            name = _table_name(entry)
+            name = table_name(entry)
             if _is_spare_template(entry, entries):
                 continue
             if name not in TABLES:
@@ -77,8 +76,8 @@ def find_extracts(book: Path, quarter: Quarter) -> Extracts:
 
     for entry in strangers:
         # A misnamed table would otherwise close as a book without that table, or on an old one.
-        supplied = {_table_name(e) for e in own} if entry in own else set(tables)
-        name = _table_name(entry)
+        supplied = {table_name(e) for e in own} if entry in own else set(tables)
+        name = table_name(entry)
         meant = nearest(name, TABLES) or next((t for t in TABLES if name.startswith(t + "_")), None)
         if meant and meant not in supplied:
             remedy = f"Name it {meant}{entry.suffix}, or move it out of {EXTRACTS}"
@@ -113,11 +112,11 @@ def _is_spare_template(entry: Path, entries: list[Path]) -> bool:
         and entry.is_file()
         and entry.stat().st_size < 1000
         and entry.read_bytes().strip() == template(name).strip().encode()
-        and any(other != entry and _table_name(other) == name for other in entries)
+        and any(other != entry and table_name(other) == name for other in entries)
     )
 
 
-def _table_name(entry: Path) -> str:
+def table_name(entry: Path) -> str:
     return plain_name(entry.name if entry.is_dir() else entry.stem)
 
 

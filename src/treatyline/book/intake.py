@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from treatyline.book.database import Connection, insert_rows, run
-from treatyline.book.extracts import Extracts
+from treatyline.book.extracts import SETTINGS_FILE, Extracts
 from treatyline.book.quality.findings import run_data_checks
 from treatyline.book.quality.rules import Rule, create_typed_table, locate_faults
 from treatyline.book.quality.table_rules import rules_for
@@ -14,7 +14,7 @@ from treatyline.book.reading.loader import create_raw_schema, load_table, readin
 from treatyline.book.reading.sheets import Request
 from treatyline.book.schema import TABLES
 from treatyline.book.schema.columns import Table
-from treatyline.book.settings import SETTINGS_FILE, Settings
+from treatyline.book.settings import Settings
 from treatyline.book.sources import Source, source_for
 from treatyline.errors import Fault
 from treatyline.quarter import Quarter

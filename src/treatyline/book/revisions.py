@@ -43,10 +43,20 @@ def provenance(folder: Path, extracts: Extracts, previous: Path | None) -> dict[
         "inputs": {file: sha256(folder / file) for file in extracts.files},
         "ignored": extracts.ignored,
         "previous_close": previous and f"{previous.parent.name}/{previous.name}",
+        "previous_manifest_sha256": digest(previous / MANIFEST) if previous else None,
+    } | software()
+
+
+def software() -> dict[str, Any]:
+    packages = {name: metadata.version(name) for name in _PACKAGES}
+    return {
         "code_sha256": code_digest(*_CODE),
-        "packages": {"python": platform.python_version()}
-        | {name: metadata.version(name) for name in _PACKAGES},
+        "packages": {"python": platform.python_version()} | packages,
     }
+
+
+def digest(path: Path) -> str | None:
+    return sha256(path) if path.is_file() else None
 
 
 def package_folder(subpackage: str) -> Path:
@@ -80,10 +90,14 @@ def latest_number(book: Path, quarter: Quarter) -> int:
     return max((int(name[1:]) for name in names if re.fullmatch(r"r[0-9]+", name)), default=0)
 
 
+def closed_quarters(book: Path) -> list[Quarter]:
+    named = (quarter_of(folder) for folder in (book / "closes").glob("*"))
+    return sorted(quarter for quarter in named if quarter and latest_number(book, quarter))
+
+
 def previous_close(book: Path, quarter: Quarter) -> Path | None:
     """Return the latest revision of the latest quarter before this one."""
-    closed = (quarter_of(folder) for folder in (book / "closes").glob("*"))
-    earlier = [q for q in closed if q and q < quarter and latest_number(book, q)]
+    earlier = [closed for closed in closed_quarters(book) if closed < quarter]
     return _latest_revision(book, max(earlier)) if earlier else None
 
 
@@ -92,7 +106,7 @@ def copy_database(revision: Path | None, folder: Path) -> Path | None:
     if revision is None:
         return None
     try:
-        published = _manifest(revision)["outputs"][DATABASE]
+        published = read_manifest(revision)["outputs"][DATABASE]
     except (OSError, ValueError, KeyError):
         published = None
     copy = folder / "previous.duckdb"
@@ -110,7 +124,7 @@ def current_revision(book: Path, quarter: Quarter, wanted: dict[str, Any]) -> Pa
     """Return the latest revision, if it has this provenance and is still as published."""
     folder = _latest_revision(book, quarter)
     try:
-        manifest = _manifest(folder)
+        manifest = read_manifest(folder)
         same = manifest["provenance"] == wanted and manifest["outputs"] == output_digests(folder)
     except (OSError, ValueError, KeyError):
         return None
@@ -125,5 +139,5 @@ def _latest_revision(book: Path, quarter: Quarter) -> Path:
     return quarter_folder(book, quarter) / f"r{latest_number(book, quarter)}"
 
 
-def _manifest(revision: Path) -> dict[str, Any]:
+def read_manifest(revision: Path) -> dict[str, Any]:
     return json.loads((revision / MANIFEST).read_text(encoding="utf-8"))

@@ -14,13 +14,13 @@ from pydantic import (
 )
 
 from treatyline.book import limits, regulation
+from treatyline.book.extracts import SETTINGS_FILE
 from treatyline.book.quality.catalogue import DATA_CHECKS, TITLES
 from treatyline.book.reading.encodings import marked_encoding
 from treatyline.book.sources import Section, Source
 from treatyline.errors import Fault, FaultyInput, WrongCall, nearest
 from treatyline.quarter import Quarter
 
-SETTINGS_FILE = "book.toml"
 _WEIGHTS = {"rho_global", "rho_lob", "rho_entity", "rho_cell"}
 
 

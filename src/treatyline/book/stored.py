@@ -1,17 +1,23 @@
 """A close's tables, whether it is being built or has been published."""
 
+from __future__ import annotations
+
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
-import pandas as pd
+import duckdb
 
 from treatyline.book import revisions
 from treatyline.book.database import Connection, connect, read_tables
-from treatyline.book.extracts import require_book
-from treatyline.book.settings import Settings, read_settings
-from treatyline.errors import WrongCall
+from treatyline.errors import Refusal, WrongCall
 from treatyline.quarter import Quarter
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from treatyline.book.settings import Settings
 
 
 class Tables(Protocol):
@@ -23,11 +29,29 @@ class Tables(Protocol):
     def read(self, *tables: str) -> list[pd.DataFrame]: ...
 
 
+class Amended:
+    """A close with some tables or settings replaced, for asking what would then follow."""
+
+    def __init__(
+        self, close: Tables, tables: Mapping[str, pd.DataFrame], settings: Settings | None = None
+    ) -> None:
+        self.quarter = close.quarter
+        self._close, self._tables, self._settings = close, tables, settings
+
+    @property
+    def settings(self) -> Settings:
+        return self._settings or self._close.settings
+
+    def read(self, *tables: str) -> list[pd.DataFrame]:
+        return [self._tables[t] if t in self._tables else self._close.read(t)[0] for t in tables]
+
+
 class Published:
     """One revision, by default the latest. Nothing here writes to it."""
 
     def __init__(self, book: Path, quarter: Quarter, revision: int | None = None) -> None:
-        require_book(book)
+        if not book.is_dir():
+            raise WrongCall(f"{book} is not a folder. Give the one that holds book.toml.")
         self.book, self.quarter = book, quarter
         if not (latest := revisions.latest_number(book, quarter)):
             raise WrongCall(f"{quarter} is not closed yet. Run: treatyline close {book} {quarter}")
@@ -40,12 +64,30 @@ class Published:
         return f"{self.quarter} r{self.revision}"
 
     @cached_property
+    def manifest(self) -> dict[str, Any]:
+        try:
+            return revisions.read_manifest(self.folder)
+        except (OSError, ValueError):
+            raise Refusal(f"{self.folder} has no manifest that can be read. Restore it.") from None
+
+    @cached_property
     def settings(self) -> Settings:
+        from treatyline.book.settings import read_settings
+
         return read_settings(self.folder / revisions.INPUTS)
 
     @cached_property
     def connection(self) -> Connection:
-        return connect(self.folder / revisions.DATABASE, read_only=True)
+        try:
+            connection = connect(self.folder / revisions.DATABASE, read_only=True)
+        except duckdb.Error as error:
+            raise Refusal(
+                f"The database of {self} cannot be opened. Close any program that has it open for "
+                f"writing, or restore it. DuckDB says: {error}"
+            ) from None
+        # Its lineage holds conditions, which a stranger's close must not use to reach our files.
+        connection.execute("set enable_external_access = false")
+        return connection
 
     def read(self, *tables: str) -> list[pd.DataFrame]:
         return read_tables(self.connection, *tables)

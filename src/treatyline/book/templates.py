@@ -2,11 +2,10 @@
 
 from pathlib import Path
 
-from treatyline.book.extracts import EXTRACTS, template
+from treatyline.book.extracts import EXTRACTS, SETTINGS_FILE, template
 from treatyline.book.revisions import package_folder
 from treatyline.book.schema import TABLES
 from treatyline.book.schema.columns import plain_name
-from treatyline.book.settings import SETTINGS_FILE
 
 
 def write_templates(folder: Path) -> list[str]:

@@ -4,8 +4,7 @@ import io
 from collections import defaultdict
 from pathlib import Path
 
-from treatyline.book.extracts import EXTRACTS
-from treatyline.book.settings import SETTINGS_FILE
+from treatyline.book.extracts import EXTRACTS, SETTINGS_FILE
 from treatyline.demo import history, side_tables
 from treatyline.demo.aviation import aviation_rows
 from treatyline.demo.breaks import plant_breaks
@@ -125,6 +124,8 @@ def _simulate(
     if with_outward:
         for table, row in (*aviation_rows(), *facultative_rows(scale), *capital_rows(scale)):
             extracts[table].append(row)
+        extracts["overrides"] += side_tables.override_rows()
+        extracts["findings"] += side_tables.finding_rows()
     truth["breaks"] += plant_breaks(extracts)
     extracts["control_totals"] += side_tables.control_rows(extracts["premiums"], extracts["claims"])
     return extracts, truth

@@ -4,11 +4,9 @@ import math
 from collections.abc import Iterator
 
 from treatyline.demo import aviation, facultative
-from treatyline.demo.market import CLOSE_DATE, INFLATION, YEARS, rounded
+from treatyline.demo.market import INFLATION, QUARTER_ENDS, YEARS, rounded
 from treatyline.demo.pricing import Row
-from treatyline.quarter import Quarter
 
-_DATES = [Quarter(CLOSE_DATE.year, 4).earlier(ago).end for ago in range(5)]
 _LINES: dict[str, Row] = {
     "motor": {"segment": "motor_liability"},
     "liability": {"segment": "general_liability"},
@@ -74,7 +72,7 @@ def capital_rows(scale: int) -> Iterator[tuple[str, Row]]:
     yield from _programme()
     yield from _candidates()
     yield from (("exposure_shocks", dict(shock)) for shock in _SHOCKS)
-    for ago, day in enumerate(_DATES):
+    for ago, day in enumerate(QUARTER_ENDS):
         for currency, level in _LONG_RATES.items():
             for maturity in range(1, 61):
                 rate = round(level * (1 - 0.35 * math.exp(-maturity / 8)) + 0.0005 * ago, 5)

@@ -7,7 +7,7 @@ from datetime import timedelta
 import numpy as np
 
 from treatyline.actuarial.copula import ranks
-from treatyline.demo.market import CLOSE_DATE, RATES, rounded, stream
+from treatyline.demo.market import CLOSE_DATE, QUARTER_ENDS, RATES, rounded, stream
 from treatyline.demo.pricing import Row
 
 REINSURERS = [f"RE-{number:03}" for number in range(1, 201)]
@@ -62,9 +62,11 @@ def facultative_rows(scale: int) -> Iterator[tuple[str, Row]]:
     for (reinsurer, lob), premium in sorted(premiums.items()):
         if lob in _BOOKED_LINES:
             reserve = premium * stream("ceded", reinsurer, lob).uniform(0.4, 0.9)
-            booked = {"outstanding": round(0.6 * reserve), "ibnr": round(0.4 * reserve)}
-            where = {"reinsurer_id": reinsurer, "lob": lob, "date": CLOSE_DATE, "currency": "EUR"}
-            yield "ceded_reserves", where | booked
+            for ago, day in enumerate(QUARTER_ENDS):
+                held = reserve * 0.98**ago
+                booked = {"outstanding": round(0.6 * held), "ibnr": round(0.4 * held)}
+                where = {"reinsurer_id": reinsurer, "lob": lob, "date": day, "currency": "EUR"}
+                yield "ceded_reserves", where | booked
 
 
 def _entity(number: int) -> str:

@@ -7,11 +7,14 @@ from datetime import date
 import numpy as np
 
 from treatyline.actuarial.treaty.emergence import Cover
+from treatyline.quarter import Quarter
 
 SEED = 2025
 YEARS = range(2011, 2026)
 # The extracts run a month past the quarter end, as real ones do.
 CLOSE_DATE, EXTRACT_DATE = date(2025, 12, 31), date(2026, 1, 31)
+# Those at which the book can be closed with its capital, latest first.
+QUARTER_ENDS = [Quarter(CLOSE_DATE.year, 4).earlier(ago).end for ago in range(5)]
 INFLATION = 0.03
 INDEX = "prices"
 # The share of a motor year that is paid by each anniversary of its inception.

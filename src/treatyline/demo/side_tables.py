@@ -70,6 +70,29 @@ def selection_rows() -> Iterator[Row]:
         yield row(cover, "psnem", "cape_cod", "Too little has shown", development=24, until=36)
 
 
+def override_rows() -> Iterator[Row]:
+    terms = {"author": "Reserving", "approver": "Chief actuary"}
+    terms |= {"effective": "2025-07-01", "expires": "2026-06-30"}
+    layer = {"treaty_id": "CED-LIA", "uw_year": 2021, "layer": 1, "value": 1_000_000}
+    yield {"override_id": "OV-1", "kind": "reserve", "reason": "Advices are late"} | terms | layer
+    step = {"segment": "aviation direct", "measure": "incurred", "development": 12, "value": 1.08}
+    yield {"override_id": "OV-2", "kind": "factor", "reason": "Repairs cost more"} | terms | step
+
+
+def finding_rows() -> Iterator[Row]:
+    yield {
+        "finding_id": "F-1",
+        "date": "2025-06-30",
+        "title": "The aviation tail factor rests on judgement alone",
+        "severity": "minor",
+        "status": "open",
+        "raised_by": "Validation",
+        "owner": "Reserving",
+        "action": "Compare it with the market's",
+        "due": "2026-06-30",
+    }
+
+
 def booked_rows() -> Iterator[Row]:
     yield {"segment": "aviation direct", "date": CLOSE_DATE, "best_estimate": 34_500_000}
 

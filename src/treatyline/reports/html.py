@@ -4,8 +4,9 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
+from treatyline.audit.catalogue import TESTS
 from treatyline.book.database import Connection, records
 from treatyline.book.quality.catalogue import TITLES
 from treatyline.book.settings import Settings
@@ -13,9 +14,11 @@ from treatyline.errors import place
 from treatyline.reports import (
     calibration,
     capital,
+    changes,
     charts,
     exposure,
     figures,
+    lineage,
     optimisation,
     prices,
     reserving,
@@ -56,6 +59,8 @@ _QUERIES = {
     "warnings": """from marts.checks where verdict = 'warn'
         order by name, accepted_reason is not null, subject, source_file, source_sheet,
             source_row""",
+    "validation": "from marts.validation_tests",
+    "findings": "from marts.findings",
     "quality": "from marts.data_quality",
     "ledger": "from marts.checks where name = 'control_total' limit 100",
     "unconfirmed": """from marts.checks where name = 'replication' and verdict = 'not_testable'""",
@@ -66,18 +71,7 @@ _QUERIES = {
 }
 
 
-def write_report(
-    connection: Connection,
-    path: Path,
-    revision: int,
-    settings: Settings,
-    provenance: dict[str, Any],
-) -> None:
-    queries = dict(_QUERIES)
-    for field in (calibration, prices, reserving, triangles, exposure, capital, optimisation):
-        queries |= field.QUERIES
-    rows = {name: records(connection, query) for name, query in queries.items()}
-    warnings = _grouped(rows["warnings"], "name")
+def template(name: str) -> Template:
     environment = Environment(
         loader=PackageLoader("treatyline.reports"),
         autoescape=True,
@@ -87,13 +81,35 @@ def write_report(
     )
     for figure in (figures.amount, figures.percent, figures.compact, figures.counted):
         environment.filters[figure.__name__] = figure
-    page = environment.get_template("report.html").render(
+    return environment.get_template(name)
+
+
+def write_report(
+    connection: Connection,
+    path: Path,
+    revision: int,
+    settings: Settings,
+    provenance: dict[str, Any],
+    restated: dict[str, Any] | None,
+) -> None:
+    queries = dict(_QUERIES)
+    fields = calibration, prices, reserving, triangles, exposure, capital, optimisation
+    for field in (*fields, changes, lineage):
+        queries |= field.QUERIES
+    rows = {name: records(connection, query) for name, query in queries.items()}
+    warnings = _grouped(rows["warnings"], "name")
+    page = template("report.html").render(
         rows,
         close=read_headline(connection),
         revision=revision,
         settings=settings,
         provenance=provenance,
+        restated=restated,
+        changes=changes,
+        lineage=lineage,
+        tests=TESTS,
         charts=charts,
+        assumptions=lineage.assumptions(settings),
         calibration=calibration,
         prices=prices,
         exposure=exposure,

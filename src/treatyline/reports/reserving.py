@@ -18,6 +18,7 @@ METHODS = {
     "bornhuetter_ferguson": "Bornhuetter-Ferguson",
     "premium_allocation": "Allocation by premium",
     "expected_loss": "Expected loss, less known claims",
+    "override": "Override",
     "none": "None",
 }
 MOST_ROWS = 15

@@ -4,9 +4,10 @@ import csv
 import io
 import sys
 from collections.abc import Iterable, Sequence
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
-import pandas as pd
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def write_csv(stream: TextIO, header: Iterable[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -15,7 +16,7 @@ def write_csv(stream: TextIO, header: Iterable[str], rows: Iterable[Sequence[Any
     writer.writerows([_inert(cell) for cell in row] for row in rows)
 
 
-def print_csv(frame: pd.DataFrame) -> None:
+def print_csv(frame: "pd.DataFrame") -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     write_csv(sys.stdout, frame.columns, frame.itertuples(index=False))
@@ -34,4 +35,6 @@ def _inert(cell: Any) -> Any:
     """A spreadsheet runs a CSV cell that starts like a formula, unless an apostrophe leads."""
     if isinstance(cell, str):
         return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+    import pandas as pd
+
     return "" if pd.isna(cell) else cell

@@ -28,11 +28,7 @@ _PERCENTAGES = ("share", "_gap", "probability", "loss_ratio", "_change", "covera
 _RATIOS = ("rate", "factor", "to_ultimate", "sigma", "_claims")
 
 
-def write_workbook(connection: Connection, path: Path) -> list[str]:
-    """Write the workbook and return the names of its data sheets."""
-    query = "select table_name from duckdb_tables() where schema_name = 'marts'"
-    marts = [name for (name,) in run(connection, query)]
-    marts.sort(key=lambda name: (_FIRST.index(name) if name in _FIRST else len(_FIRST), name))
+def open_workbook(path: Path) -> Any:
     options = {
         "constant_memory": True,
         # A cedant named =1+1 or http://x is text.
@@ -40,21 +36,29 @@ def write_workbook(connection: Connection, path: Path) -> list[str]:
         "strings_to_urls": False,
         "default_date_format": "yyyy-mm-dd",
     }
+    return xlsxwriter.Workbook(path, options)
+
+
+def write_workbook(connection: Connection, path: Path) -> list[str]:
+    """Write the workbook and return the names of its data sheets."""
+    query = "select table_name from duckdb_tables() where schema_name = 'marts'"
+    marts = [name for (name,) in run(connection, query)]
+    marts.sort(key=lambda name: (_FIRST.index(name) if name in _FIRST else len(_FIRST), name))
     sheets: dict[str, int] = {}
-    with xlsxwriter.Workbook(path, options) as book:
+    with open_workbook(path) as book:
         contents = book.add_worksheet("contents")
         for mart in marts:
             cursor, part = connection.execute(f"from marts.{mart}"), 1
             columns = [(name, str(kind)) for name, kind, *_ in cursor.description]
             while rows := cursor.fetchmany(_SHEET_ROWS):
                 name = _TEMPLATES.get(mart, mart) if part == 1 else f"{mart}_{part}"
-                _write_sheet(book, name, columns, rows)
+                write_sheet(book, name, columns, rows)
                 sheets[name], part = len(rows), part + 1
         _write_contents(book, contents, connection, sheets)
     return list(sheets)
 
 
-def _write_sheet(
+def write_sheet(
     book: Any, name: str, columns: Sequence[tuple[str, str]], rows: Sequence[Sequence[Any]]
 ) -> None:
     sheet = book.add_worksheet(name)

@@ -1,6 +1,7 @@
 """The company's gross and ceded business, valued, and netted with any set of its reinsurers."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -18,6 +19,7 @@ from treatyline.actuarial.capital.supplied import Supplied
 from treatyline.actuarial.outward.items import flow_matrix, scaled
 
 _REGIONS = 19
+_PLANNED = ["triangle", "construction", "booked", "plan"]
 _MEASURES = (
     *("claims", "undiscounted", "earned_last", "earned_next", "written_last", "written_next"),
     *("existing_next", "existing_later", "future_short", "future_long"),
@@ -50,7 +52,7 @@ class Position:
     @cached_property
     def gross(self) -> Provisions:
         own, ceded = self.business[self.business["lob"].notna()], self.ceded.rows
-        kinds = own["type"].where(own["type"].isin(["triangle", "construction"]), "treaty")
+        kinds = own["type"].where(own["type"].isin(_PLANNED), "treaty")
         own = own.assign(type=kinds, reinstatement_premium=0.0, is_fronted=False)
         rows = pd.concat([own, ceded[ceded["is_fronted"]]], ignore_index=True)
         return Provisions(rows, self.curves, self._years)
@@ -106,9 +108,25 @@ class Position:
                 found[is_ceded, numbers[place]].missing.add(lack)
         for row in self.business[self.business["caveat"].notna()].itertuples():
             found[False, 0 if pd.isna(row.segment) else row.segment].caveats.add(row.caveat)
+        for segment, lob in self._over_ceded():
+            found[True, segment].missing.add(f"a gross reserve for {lob} that holds its FAC's")
         for number in np.unique(segments(self.ceded)):
             found[True, number].add(self._adjusted[1])
         return dict(found)
+
+    def _over_ceded(self) -> Iterator[tuple[int, str]]:
+        """FAC that is said to be within a line cannot hold more than the line does."""
+        rows, gross = (
+            self.ceded.rows,
+            pd.Series(self.gross.reserves).groupby(self.gross.rows["lob"]).sum(),
+        )
+        within = (rows["cover_id"].isna() & ~rows["is_fronted"]).to_numpy()
+        keys = [segments(self.ceded)[within], rows["lob"].to_numpy()[within]]
+        for (segment, lob), held in (
+            pd.Series(self.ceded.reserves[within]).groupby(keys).sum().items()
+        ):
+            if held > max(gross.get(lob, 0.0), 0) + 0.01:
+                yield segment, lob
 
     @cached_property
     def _cubes(self) -> tuple[Floats, Floats]:
@@ -172,7 +190,7 @@ class Position:
             year = year + own["future_short"]
             if own["future_long"].any():
                 year += self.regime["future_multiyear_premium_weight"] * own["future_long"]
-        return np.maximum(year + own["existing_later"], 0)
+        return np.maximum(year + np.maximum(own["existing_later"], 0), 0)
 
 
 def segments(side: Provisions) -> Any:

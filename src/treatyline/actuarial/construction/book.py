@@ -48,12 +48,12 @@ def reserve_covers(
 ) -> dict[str, pd.DataFrame]:
     """Return the tables of `tables.COLUMNS`, with the triangles' factors, links and tests."""
     rows: dict[str, list[Row]] = defaultdict(list)
-    triangles, chosen, paths = Tables(), by_triangle(selections), []
-    for name, cells in claims.groupby("segment", sort=True):
-        cube = Cube.of(name, cells, premiums[premiums["segment"] == name])
-        own = {measure: picks for (segment, measure), picks in chosen.items() if segment == name}
-        inflation = replace(basis.inflation, rates=_rates(scenarios, name))
-        report = _Report(Cover(cube, own, basis.options), replace(basis, inflation=inflation))
+    triangles, paths = Tables(), []
+    for cover in covers_of(claims, premiums, selections, basis.options):
+        inflation = replace(
+            basis.inflation, rates=scenario_rates(scenarios, name := cover.cube.name)
+        )
+        report = _Report(cover, replace(basis, inflation=inflation))
         for table, found in report.rows(triangles).items():
             rows[table] += [{"segment": name} | row for row in found]
         paths.append(report.paths)
@@ -62,7 +62,16 @@ def reserve_covers(
     return frames | {name: triangles[name] for name in ("factors", "links", "tests")}
 
 
-def _rates(scenarios: pd.DataFrame | None, name: str) -> Floats | None:
+def covers_of(
+    claims: pd.DataFrame, premiums: pd.DataFrame, selections: pd.DataFrame | None, options: Options
+) -> Iterator[Cover]:
+    chosen = by_triangle(selections)
+    for name, cells in claims.groupby("segment", sort=True):
+        own = {measure: picks for (segment, measure), picks in chosen.items() if segment == name}
+        yield Cover(Cube.of(name, cells, premiums[premiums["segment"] == name]), own, options)
+
+
+def scenario_rates(scenarios: pd.DataFrame | None, name: str) -> Floats | None:
     """A cover's own scenarios replace the general ones."""
     if scenarios is None:
         return None

@@ -37,6 +37,10 @@ class Risk:
     inflation: Inflation
 
     def _gross(self, one_year: bool, kappa: float = 1.0) -> Outcomes:
+        nested = Nested(self.cover.manifestations, self.is_full)
+        return nested.simulate(self.manifested(one_year), one_year, kappa)
+
+    def manifested(self, one_year: bool) -> Floats:
         """The Chain Ladder's spread, round the selected ultimate of each manifestation year."""
         model, study = self.cover.manifestations, self.cover.claims.selected.study
         _ = model.reserves
@@ -45,7 +49,7 @@ class Risk:
         if np.isnan(drawn[:, 0]).any():
             raise NotComputable(caveats.missing_sigmas(study.model, whole))
         shifts = model.manifested - study.ladder.ultimates[whole]
-        return Nested(model, self.is_full).simulate(drawn + shifts[:, None], one_year, kappa)
+        return drawn + shifts[:, None]
 
     @cached_property
     def ultimate(self) -> Outcomes:

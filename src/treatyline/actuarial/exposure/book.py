@@ -86,7 +86,7 @@ class Exposure:
 
     Attributes:
         earlier_ratings: By reinsurer, at the previous close.
-        treaty_lack: Why the outward covers have no simulated years.
+        cover_lacks: By outward cover, why its simulated years are not known.
     """
 
     underwriting: Underwriting
@@ -95,7 +95,7 @@ class Exposure:
     collateral: pd.DataFrame
     regime: Regime
     earlier_ratings: pd.Series
-    treaty_lack: str | None = None
+    cover_lacks: Sequence[str | None] = ()
 
     @cached_property
     def names(self) -> pd.Index:
@@ -139,7 +139,15 @@ class Exposure:
 
     @cached_property
     def _is_unsimulated(self) -> Any:
-        return self.underwriting.treaties.panel.any(axis=0) & bool(self.treaty_lack)
+        return np.array([bool(lacks) for lacks in self._cover_lacks])
+
+    @cached_property
+    def _cover_lacks(self) -> list[list[str]]:
+        panel = self.underwriting.treaties.panel
+        return [
+            [lack for lack, share in zip(self.cover_lacks, own, strict=True) if lack and share]
+            for own in panel.T
+        ]
 
     def _tails(self, totals: Floats) -> pd.DataFrame:
         tails = tail_table(totals)
@@ -161,7 +169,7 @@ class Exposure:
     @cached_property
     def _lacks(self) -> list[list[str]]:
         """By reinsurer: why its net exposure is unknown."""
-        found: list[list[str]] = [[str(self.treaty_lack)] * bool(o) for o in self._is_unsimulated]
+        found = [list(lacks) for lacks in self._cover_lacks]
         rows = self._owed[self._owed[["reserve", "unearned_premium"]].isna().any(axis=1)]
         for row in rows.itertuples():
             found[self.names.get_loc(row.reinsurer_id)].append(

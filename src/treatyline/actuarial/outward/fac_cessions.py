@@ -7,6 +7,7 @@ import pandas as pd
 
 from treatyline.actuarial import Floats
 from treatyline.actuarial.outward.items import as_ceded
+from treatyline.actuarial.outward.timing import level_shares
 
 _KEY = ["reinsurer_id", "lob", "entity", "currency"]
 
@@ -73,9 +74,8 @@ def _line(fac: pd.DataFrame, booked: pd.DataFrame, pattern: pd.DataFrame) -> Ite
     fresh = unpaid(np.zeros(1))[0]
     new, level = None, None
     if len(pattern):
-        # After level renewals, every age holds the same year's loss.
-        new, held = -np.diff(fresh), np.cumsum(fresh[::-1])[::-1][1:]
-        level = -np.diff(held, append=0) / held[0] if held[0] > 0 else np.ones(1)
+        new = -np.diff(fresh)
+        level = level_shares(new)
     flows = [level] * len(rows)
     if len(booked):
         yield booked.assign(flows=[level] * len(booked))

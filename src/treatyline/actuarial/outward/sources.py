@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import optimize, special
 
 from treatyline.actuarial import Floats, NotComputable
 from treatyline.actuarial.losses.contracts import Layer
@@ -63,7 +64,11 @@ def _mean_cost(severity: Severity | None, factor: float, terms: Layer) -> float:
 
 @dataclass
 class Model:
-    """`attritional` is by part, and `spreads` is its coefficient of variation."""
+    """`attritional` is by part, with `spreads` as its coefficient of variation.
+
+    Attributes:
+        unknown: The parts of which some expected loss is not known.
+    """
 
     parts: pd.DataFrame
     attritional: Floats
@@ -71,6 +76,7 @@ class Model:
     sources: dict[str, Source] = field(default_factory=dict)
     writings: list[Writing] = field(default_factory=list)
     caveats: list[str] = field(default_factory=list)
+    unknown: set[int] = field(default_factory=set)
 
 
 @dataclass(frozen=True)
@@ -111,7 +117,8 @@ def renewal_model(
     parts = keys.assign(**amounts).groupby(list(keys), as_index=False).sum(skipna=False)
     model = Model(parts, np.zeros(len(parts)), np.full(len(parts), spread))
     renewals = renewals.assign(part=places_in(parts, keys))
-    writings = _generated(model, renewals, pricing)
+    layers = {layer_key(layer.row): layer for layer in pricing.layers}
+    writings = _generated(model, renewals, pricing, layers)
     imported = _imported(model, renewals, pricing.event_losses)
     for row in renewals.itertuples():
         key, cost = (row.unit, row.uw_year, row.layer), row.year_loss * row.year_share
@@ -123,29 +130,40 @@ def renewal_model(
         large = outside + (writings[key].expected(model.sources) if key in writings else 0.0)
         if math.isnan(cost):
             model.caveats.append(f"{row.unit} has no expected loss, so it has no attritional one")
+            model.unknown.add(row.part)
         elif large > cost * 1.01:
             model.caveats.append(f"the events of {row.unit} cost more than its expected loss")
-        elif size := _total_loss(row, pricing):
-            name = f"total losses of {key}"
-            model.sources[name] = Source(Frequency(max(cost - large, 0) / size))
-            model.writings.append(Writing(row.part, {name: np.array([size])}))
+        elif row.type in ("xl", "stop_loss") and cost > large:
+            _total_losses(model, row.part, layers[key], cost - large)
         else:
             model.attritional[row.part] += max(cost - large, 0)
     return model
 
 
-def _total_loss(row: Any, pricing: Pricing) -> float | None:
+def _total_losses(model: Model, part: int, layer: BookLayer, cost: float) -> None:
     """Without generators, each loss to an excess cover is taken to be a total one."""
-    if row.type not in ("xl", "stop_loss"):
-        return None
-    key = row.unit, row.uw_year, row.layer
-    layer = next(one for one in pricing.layers if layer_key(one.row) == key)
     terms = layer.terms
-    return (terms.limit if math.isfinite(terms.limit) else terms.retention) * layer.to_books
+    size = (terms.limit if math.isfinite(terms.limit) else terms.retention) * layer.to_books
+    most = min(terms.aal, terms.limit if layer.row.type == "stop_loss" else math.inf)
+    if not size or cost >= 0.99 * (most := most * layer.to_books):
+        model.attritional[part] += cost
+        return
+
+    def mean(rate: float) -> float:
+        counts = np.arange(math.ceil(most / size))
+        return float(np.minimum(size, most - size * counts) @ special.pdtrc(counts, rate))
+
+    rate = cost / size
+    if most < 1000 * size:
+        rate = optimize.brentq(lambda rate: mean(rate) - cost, 0, 10 + 10 * most / size)
+    name = f"total losses of {layer_key(layer.row)}"
+    model.sources[name] = Source(Frequency(rate))
+    model.writings.append(Writing(part, {name: np.array([size])}, Layer(0.0, aal=most)))
 
 
-def _generated(model: Model, renewals: pd.DataFrame, pricing: Pricing) -> dict[Any, Writing]:
-    layers = {layer_key(layer.row): layer for layer in pricing.layers}
+def _generated(
+    model: Model, renewals: pd.DataFrame, pricing: Pricing, layers: Mapping[Any, BookLayer]
+) -> dict[Any, Writing]:
     reserves = {layer_key(row): row for row in pricing.reserves.itertuples()}
     linked, scales = defaultdict(list), defaultdict(list)
     for link in pricing.links[pricing.links["solution"] == 1].itertuples():
@@ -158,7 +176,8 @@ def _generated(model: Model, renewals: pd.DataFrame, pricing: Pricing) -> dict[A
     for row in renewals[renewals["type"].isin(["xl", "direct", "quota_share"])].itertuples():
         layer = layers[key := (row.unit, row.uw_year, row.layer)]
         names = linked[key] if layer.is_xl else sorted(layer.linked("given", "open"))
-        if layer.is_xl and reserves[key].method not in ("generators", "credibility"):
+        methods = {reserves[key].method, reserves[key].replaced_method}
+        if layer.is_xl and methods.isdisjoint(("generators", "credibility")):
             continue
         factors = {}
         for name in names:

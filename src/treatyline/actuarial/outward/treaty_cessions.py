@@ -14,9 +14,6 @@ from treatyline.actuarial.outward.items import CEDED, PREMIUMS, as_ceded, scaled
 from treatyline.actuarial.outward.programme import Losses, cede
 from treatyline.actuarial.outward.sources import part_keys, places_in
 from treatyline.actuarial.outward.year import Year
-from treatyline.actuarial.treaty.book_layers import BookLayer, layer_key
-from treatyline.actuarial.treaty.emergence import yearly_shares
-from treatyline.actuarial.treaty.patterns import LinePatterns
 
 _KEY = ["unit", "uw_year", "layer"]
 _DESCRIPTION = [
@@ -29,22 +26,6 @@ _STAGES = 4
 
 def named_treaties(covers: Sequence[Cover]) -> frozenset[str]:
     return frozenset[str]().union(*(cover.treaties for cover in covers))
-
-
-def with_flows(
-    business: pd.DataFrame, layers: Sequence[BookLayer], patterns: LinePatterns
-) -> pd.DataFrame:
-    """Time what has no gross reserve but may have a ceded one: renewals, and settled layers."""
-    by_key, flows = {layer_key(one.row): one for one in layers}, business["flows"].tolist()
-    for place, row in enumerate(business.itertuples()):
-        layer = by_key.get((row.unit, row.uw_year, row.layer))
-        if layer and (row.is_renewal or not np.ndim(row.flows)):
-            pattern, age = (
-                patterns.of(layer, "payment"),
-                layer.row.age_months * (not row.is_renewal),
-            )
-            flows[place] = pattern and yearly_shares(pattern, layer.cover, age)
-    return business.assign(flows=pd.Series(flows, business.index, object))
 
 
 def treaty_cessions(
@@ -63,7 +44,9 @@ def treaty_cessions(
     frames = list(renewed_cessions([c for c in covers if c.is_next], renewals, year))
     by_year = attrgetter("year")
     for uw_year, own in groupby(sorted(covers, key=by_year), by_year):
-        rows = past[past["uw_year"] == uw_year]
+        rows = past[
+            (past["uw_year"] == uw_year) & ((past["type"] != "booked") | (past["layer"] > 0))
+        ]
         frames += _past(list(own), rows, claims[claims["uw_year"] == uw_year], renewals, year)
     return placed(frames, placements)
 

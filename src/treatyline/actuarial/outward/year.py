@@ -27,6 +27,7 @@ COVERS = {"cover_id": "str", "uw_year": "int32", "type": "str", "step": "int32"}
     ),
     "float64",
 )
+COVERS |= {"reason": "str"}
 _ITEMS = ("premium", "reinstatement_premium", "expenses", "losses", "result")
 STATEMENT = {"programme": "str", "position": "int32", "item": "str"}
 STATEMENT |= dict.fromkeys(("gross", "excess", "quota_share", "net"), "float64")
@@ -136,6 +137,8 @@ class Year:
         given = np.array([premium, commissions[:, own].sum()])
         losses, recovered = self.gross[own].sum(axis=0), self.ceded.losses[own].sum(axis=0)
         reasons = [*self.model.caveats] if lob is None else []
+        if lob and self.model.unknown & set(np.flatnonzero(own)):
+            reasons.append("it leaves out business that has no expected loss")
         if np.isnan(gross).any():
             reasons.append("its result needs every renewal's premium, and its line in lines")
         for basis, (premium, expenses), sample in (
@@ -190,5 +193,25 @@ class Year:
                 row["attachment_probability"] = (paid > 0).mean()
                 full = (paid > 0) & (paid >= cover.share * min(limit, layer.aal) * (1 - 1e-9))
                 row["exhaustion_probability"] = full.mean()
+            if reason := self._lack(cover, set(np.flatnonzero(self.scopes[place]))):
+                known = (
+                    "cover_id",
+                    "uw_year",
+                    "type",
+                    "step",
+                    "share",
+                    "retention",
+                    "limit",
+                    "premium",
+                )
+                row = {name: row.get(name) for name in known} | {"reason": reason}
             rows.append(row)
         return typed_frame(rows, COVERS)
+
+    def _lack(self, cover: Cover, parts: set[int]) -> str | None:
+        if parts & self.model.unknown:
+            return f"{cover.name} protects business that has no expected loss"
+        has_events = parts & {writing.part for writing in self.model.writings}
+        if cover.kind == "xl" and cover.share and parts and not has_events:
+            return f"{cover.name} protects business that has neither generators nor event_losses"
+        return None

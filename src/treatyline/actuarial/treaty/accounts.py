@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from treatyline.actuarial import NotComputable, typed_frame
@@ -70,7 +71,7 @@ def _reinstated(one: Valued, losses: pd.DataFrame, place: int) -> float:
 
 
 def _to_come(one: Valued, loss_ratio_cv: float) -> dict[str, float]:
-    if not one.booked:
+    if not one.booked or math.isnan(one.booked.unexpired_loss):
         raise NotComputable("it has no IBNYR")
     layer = one.layer
 
@@ -99,7 +100,7 @@ def _to_come(one: Valued, loss_ratio_cv: float) -> dict[str, float]:
 
 def _outlook(one: Valued, share: float, cv: float) -> tuple[float, AggregateLoss | SmoothLoss]:
     """Return the cession that is certain, and the law of the rest up to this share, at 100%."""
-    if position := one.positions.get(one.method):
+    if position := one.booked_position:
         return float(one.layer.terms.per_year(position.closed_losses)), position.outlook(share)
     assert one.booked
     mean = one.booked.ibnyr + one.booked.unexpired_loss * (share > one.earned)
@@ -119,7 +120,7 @@ def _cash_flows(one: Valued, valuation: Valuation) -> Iterator[dict[str, Any]]:
     """Spread the reserve over what is left of the payment pattern, or else over next year."""
     if not (pattern := valuation.patterns.of(one.layer, "payment")):
         return
-    ibnyr, unexpired = one.booked or (0.0, 0.0)
+    ibnyr, unexpired = np.nan_to_num(one.booked or (0.0, 0.0)).tolist()
     reserve = one.standing.incurred - one.standing.paid + one.ibner + ibnyr
     if math.isclose(reserve, 0, abs_tol=1e-6) and not unexpired:
         return

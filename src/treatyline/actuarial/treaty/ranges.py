@@ -87,9 +87,7 @@ def _summary(level: str, name: str, total: _Total, size: int) -> dict[str, Any]:
             "ibnr": math.fsum(
                 [*(late for _, late in reserved), *(one.ibner for one in total.layers)]
             ),
-            "assumed_ibnr": math.fsum(
-                late for one, late in reserved if one.method not in one.positions
-            ),
+            "assumed_ibnr": math.fsum(late for one, late in reserved if not one.booked_position),
             "simulated_mean": float(ordered.mean()),
             "mean_error": sd / math.sqrt(size),
             "sd": sd,
@@ -101,7 +99,7 @@ def _summary(level: str, name: str, total: _Total, size: int) -> dict[str, Any]:
 
 
 def _has_no_variance(one: Valued) -> bool:
-    terms, position = one.layer.terms, one.positions.get(one.method)
+    terms, position = one.layer.terms, one.booked_position
     if (
         not position
         or min(terms.limit, terms.aal) < math.inf

@@ -47,7 +47,7 @@ def replicate(layers: Sequence[BookLayer], tolerance: float) -> tuple[pd.DataFra
             status, solutions, reason = _mapping(layer, inferred.get(layer.row.layer))
             model: dict[str, Any] = {"reason": reason}
             if solutions:
-                model = _model(layer, solutions[0], tolerance)
+                model = modelled(layer, solutions[0], tolerance)
             if model.get("reason") and (foreign := layer.foreign_generators):
                 model["reason"] += f" ({', '.join(foreign)}: converted at the closing rates)"
             models.append(layer.key | {"mapping_status": status} | model)
@@ -101,7 +101,7 @@ def _mapping(
     return "ambiguous", nearest_first, None
 
 
-def _model(layer: BookLayer, names: Names, tolerance: float) -> dict[str, Any]:
+def modelled(layer: BookLayer, names: Names, tolerance: float) -> dict[str, Any]:
     try:
         claims = layer.claims(names)
         loss = year_loss(claims).mean

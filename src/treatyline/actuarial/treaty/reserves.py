@@ -14,7 +14,7 @@ from treatyline.actuarial.treaty.valued import Valued
 
 RESERVES = {
     **KEY_TYPES,
-    **dict.fromkeys(("method", "status", "reason", "caveats"), "str"),
+    **dict.fromkeys(("method", "replaced_method", "status", "reason", "caveats"), "str"),
     "reported_claims": "int32",
     **dict.fromkeys(("earned_share", "reported_share", "late_claims", "ibner"), "float64"),
     **dict.fromkeys(("ibnyr", "ibnyr_sd", "ibnyr_var995", "ibnyr_tvar995"), "float64"),
@@ -46,12 +46,13 @@ def estimate_table(valuation: Valuation) -> pd.DataFrame:
         | {
             "lob": one.layer.row.lob,
             "method": method,
-            "selected": method == one.method,
+            "selected": method == one.booked_method,
             "year_cost": one.standing.incurred + one.ibner + sum(estimate),
             "rate": one.layer.row.rate,
         }
         for one in valuation.layers
-        for method, estimate in one.estimates.items()
+        for method, estimate in (one.estimates | {one.booked_method: one.booked}).items()
+        if estimate
     )
     return typed_frame(rows, ESTIMATES)
 
@@ -63,7 +64,13 @@ def run_off_table(valuation: Valuation) -> pd.DataFrame:
         steps: list[tuple[float, float]] = []
         while len(steps) < _RUN_OFF_YEARS and (step := one.shares(12 * len(steps)))[0] < 1:
             steps.append(step)
-        if one.booked:
+        if one.override is not None:
+            left = [max(earned - reported, 0.0) for reported, earned in steps]
+            rows += [
+                one.layer.key | {"years_ahead": years, "ibnyr": one.override * part / left[0]}
+                for years, part in enumerate(left if left and left[0] else ())
+            ] or [one.layer.key | {"years_ahead": 0, "ibnyr": one.override}]
+        elif one.booked:
             quick = replace(
                 one, positions={m: replace(p, coarse=True) for m, p in one.positions.items()}
             )
@@ -80,7 +87,8 @@ def run_off_table(valuation: Valuation) -> pd.DataFrame:
 
 def _reserve(one: Valued, book: TreatyBook, valuation: Valuation) -> dict[str, Any]:
     row: dict[str, Any] = one.layer.key | {
-        "method": one.method,
+        "method": one.booked_method,
+        "replaced_method": None if one.override is None else one.method,
         "reported_claims": one.standing.reported_claims,
         "earned_share": one.earned,
         "reported_share": one.reported,
@@ -94,7 +102,11 @@ def _reserve(one: Valued, book: TreatyBook, valuation: Valuation) -> dict[str, A
     said: list[str] = []
     if one.booked:
         row |= one.booked._asdict() | {"ibnyr_least": one.booked.ibnyr}
-    if one.method in one.positions:
+    if one.override is not None:
+        row["reason"] = f"an override replaces its IBNYR by {one.method}, so it has no range"
+        if one.override > one.cover_left + 0.005:
+            caveats.insert(0, f"its override exceeds the {one.cover_left:,.0f} of cover left")
+    elif one.method in one.positions:
         try:
             row |= _distribution(one)
         except NotComputable as cause:

@@ -65,7 +65,7 @@ class Simulation:
         return results
 
     def _is_compounded(self, one: Valued) -> bool:
-        position = one.positions.get(one.method)
+        position = one.booked_position
         return bool(position and position.counts_up_to(one.earned).mean <= _MANY_CLAIMS)
 
     def _add_late_claims(
@@ -159,7 +159,7 @@ class Simulation:
             return 0.0
         random = self._stream("whole", *one.layer.key.values())
         sd = one.assumed_sd(mean, self._options.loss_ratio_cv)
-        if position := one.positions.get(one.method):
+        if position := one.booked_position:
             exact = position.loss_up_to(one.earned).sd * one.layer.to_books
             sd = exact if math.isfinite(exact) else sd
         elif size := one.assumed_claim:

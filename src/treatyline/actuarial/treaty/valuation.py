@@ -2,8 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import groupby, permutations
 from typing import Any
@@ -40,13 +40,14 @@ class ReservingOptions:
 
 @dataclass(frozen=True)
 class TreatyBook:
-    """`models` and `links` are what replication found."""
+    """`models` and `links` are what replication found. `overrides` are IBNYRs, by layer."""
 
     layers: Sequence[BookLayer]
     bookings: Bookings
     models: pd.DataFrame
     links: pd.DataFrame
     pools: pd.DataFrame
+    overrides: Mapping[tuple[Any, ...], float] = field(default_factory=dict)
 
     @cached_property
     def model_of(self) -> dict[tuple[Any, ...], Any]:
@@ -79,11 +80,17 @@ class Valuation:
 
 
 def value_book(
-    book: TreatyBook, patterns: LinePatterns, options: ReservingOptions, ago: int = 0
+    book: TreatyBook,
+    patterns: LinePatterns,
+    options: ReservingOptions,
+    ago: int = 0,
+    coarse: bool = False,
 ) -> Valuation:
     """Use only the bookings known `ago` quarters before the close."""
     standings = book.bookings.standings(ago)
-    valued = [_placed(*pair, patterns, ago) for pair in zip(book.layers, standings, strict=True)]
+    valued = [
+        _placed(*pair, patterns, ago, coarse) for pair in zip(book.layers, standings, strict=True)
+    ]
     development: dict[str, Development] = {}
     if options.ibner:
         lines = sorted({layer.row.lob for layer in book.layers if layer.is_xl})
@@ -101,10 +108,14 @@ def value_book(
     add_priors(written, book.pools)
     for one in written:
         _estimate(one, options)
+        if not ago and (amount := book.overrides.get(layer_key(one.layer.row))) is not None:
+            one.override = amount * one.layer.row.rate
     return Valuation(valued, patterns, development, options)
 
 
-def _placed(layer: BookLayer, standing: Standing, patterns: LinePatterns, ago: int) -> Valued:
+def _placed(
+    layer: BookLayer, standing: Standing, patterns: LinePatterns, ago: int, coarse: bool
+) -> Valued:
     age, pattern = max(layer.row.age_months - 3 * ago, 0.0), patterns.of(layer)
     reported, earned = (
         shares(pattern, layer.cover, age)
@@ -116,7 +127,7 @@ def _placed(layer: BookLayer, standing: Standing, patterns: LinePatterns, ago: i
         reported or 0.0,
         standing.reported_claims,
         standing.reported_losses,
-        coarse=ago > 0,
+        coarse=coarse,
     )
     return Valued(layer, standing, age, earned, pattern, reported, position)
 
@@ -164,7 +175,7 @@ def _model(one: Valued, book: TreatyBook, patterns: LinePatterns, ago: int) -> N
     if not layer.is_xl:
         raise NotComputable(f"generators model xl layers only, and this is {layer.row.type}")
     model = book.model_of[layer_key(layer.row)]
-    if model.replication not in ("pass", "not_testable", "calibrated"):
+    if model.replication not in ("pass", "not_testable", "calibrated", "overridden"):
         raise NotComputable(model.reason)
     maps = book.solutions[layer_key(layer.row)]
     if ago and model.replication == "calibrated":

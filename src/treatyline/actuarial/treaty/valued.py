@@ -33,6 +33,7 @@ class Valued:
         unmodelled: Why they cannot be used.
         scales: The cost of a whole year under each method that spreads one along the pattern.
         positions: Under each method that compounds its generators.
+        override: An approved IBNYR, booked in place of what `method` gives.
     """
 
     layer: BookLayer
@@ -54,10 +55,24 @@ class Valued:
     scales: dict[str, float] = field(default_factory=dict)
     estimates: dict[str, Estimate] = field(default_factory=dict)
     method: str = "none"
+    override: float | None = None
 
     @property
     def booked(self) -> Estimate | None:
-        return self.estimates.get(self.method)
+        own = self.estimates.get(self.method)
+        if self.override is None:
+            return own
+        unknown = 0.0 if self.earned >= 1 else math.nan
+        return Estimate(self.override, own.unexpired_loss if own else unknown)
+
+    @property
+    def booked_method(self) -> str:
+        return self.method if self.override is None else "override"
+
+    @property
+    def booked_position(self) -> LayerPosition | None:
+        """The law of the booked IBNYR, if generators give it."""
+        return self.positions.get(self.booked_method)
 
     @property
     def premium(self) -> float:

@@ -87,6 +87,21 @@ class Choices:
         return [f"the loss ratio{one.place} is not used: {remedy}" for one in idle]
 
 
+def with_overrides(selections: pd.DataFrame, overrides: pd.DataFrame) -> pd.DataFrame:
+    """An overridden factor is a selection, which displaces any other of that one step."""
+    factors = overrides[overrides["kind"] == "factor"]
+    if factors.empty:
+        return selections
+    step = ["segment", "measure", "development"]
+    is_taken = pd.MultiIndex.from_frame(selections[step]).isin(
+        pd.MultiIndex.from_frame(factors[step])
+    )
+    first, last = (selections[name].fillna(0) for name in ("development", "until"))
+    kept = selections[~(is_taken & (last <= first) & (selections["selection"] == "factor"))]
+    own = factors[factors.columns.intersection(selections.columns)].assign(selection="factor")
+    return pd.concat([kept, own], ignore_index=True)
+
+
 def by_triangle(table: pd.DataFrame | None) -> dict[Any, list[Selection]]:
     """Group the rows by segment and measure."""
     found = defaultdict(list)

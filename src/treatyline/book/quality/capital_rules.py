@@ -12,6 +12,8 @@ from treatyline.book.quality.shared_rules import (
 )
 from treatyline.book.schema.capital import SCENARIOS, SEGMENT_ITEMS, SEGMENT_RATIOS, VEHICLES
 
+PLANNED = ("next_premium", "unearned_premium", "loss_ratio", "last_premium", "previous_premium")
+
 
 def _is(items: Iterable[str]) -> str:
     return f"list_contains({list(items)}, item)"
@@ -33,7 +35,15 @@ CAPITAL_RULES: dict[str, tuple[Rule, ...]] = {
                 "Leave it blank",
                 f"{name} is not null and exists (from typed_treaties as b where b.lob = t.lob)",
             )
-            for name in ("next_premium", "unearned_premium", "loss_ratio")
+            for name in PLANNED
+        ),
+        Never(
+            "fac_basis",
+            "cannot apply: an outward cover protects this line too, and would cede it again",
+            "Leave it apart, which takes no credit, or make that business a line of its own",
+            """fac_basis = 'within' and exists (from typed_outward_covers as c where coalesce(
+                list_contains(list_transform(string_split(c.lobs, ';'), lambda n: trim(n)), t.lob),
+                true))""",
         ),
     ),
     "yield_curves": (

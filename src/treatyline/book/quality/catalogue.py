@@ -36,6 +36,12 @@ DATA_CHECKS = {
         ("yield_curves",),
         blocks=True,
     ),
+    "control_dropped": DataCheck(
+        "Overrides and findings that vanished",
+        "Put it back, with an earlier expiry or as resolved",
+        (PREVIOUS,),
+        blocks=True,
+    ),
     "missing_table": DataCheck("Missing tables", "Add the table", ("treaties",)),
     "unknown_layer": DataCheck(
         "Booked on a layer that is not in the treaty table", "Add the layer, or correct the key"
@@ -47,6 +53,7 @@ DATA_CHECKS = {
     "file_resent": DataCheck("Files sent again unchanged", "Ask for this quarter's", (PREVIOUS,)),
     "claim_vanished": DataCheck("Claims that vanished", _ASK, (PREVIOUS,)),
     "history_changed": DataCheck("History that changed", _ASK, (PREVIOUS,)),
+    "override_ended": DataCheck("Overrides that ended", "Renew it", (PREVIOUS,)),
     "paid_fell": DataCheck("Paid amounts that fell", _ASK, ("claims",)),
     "currency_switched": DataCheck("Currencies that switched", _ASK),
     "claim_repeated": DataCheck("Claims open in two treaty years", _ASK, ("claims",)),
@@ -100,6 +107,8 @@ _MODEL_CHECKS = {
     "best_estimate": "Best estimate",
     "scr": "SCR",
     "optimisation": "Optimisation",
+    "override": "Overrides that change nothing",
+    "validation": "Validation tests that stop sign-off",
     "unused_acceptance": "Acceptances that match no warning",
 }
 TITLES = {name: check.title for name, check in DATA_CHECKS.items()} | _MODEL_CHECKS

@@ -1,15 +1,18 @@
 """Run the data checks on tables that have passed their rules, and record what they find."""
 
+from contextlib import nullcontext
 from pathlib import Path
 
 from treatyline.book.database import Connection, insert_rows, run
+from treatyline.book.extracts import SETTINGS_FILE
+from treatyline.book.previous import attached
 from treatyline.book.quality.catalogue import DATA_CHECKS, PREVIOUS
 from treatyline.book.schema import TABLES
-from treatyline.book.settings import SETTINGS_FILE, Checks
+from treatyline.book.settings import Checks
 from treatyline.errors import Fault
 
 _QUERIES = Path(__file__).with_name("checks")
-_COMPARED = ("treaties", "premiums", "claims", "triangles")
+_COMPARED = ("treaties", "premiums", "claims", "triangles", "overrides", "findings")
 
 
 def run_data_checks(connection: Connection, settings: Checks, previous: Path | None) -> list[Fault]:
@@ -20,7 +23,21 @@ def run_data_checks(connection: Connection, settings: Checks, previous: Path | N
     """
     present = {name for name in TABLES if run(connection, f"from typed_{name} limit 1")}
     present |= {PREVIOUS} if previous else set()
-    _prepare(connection, settings, previous)
+    with attached(connection, previous, "previous") if previous else nullcontext():
+        _prepare(connection, settings, previous)
+        _run_each(connection, settings, present)
+    run(
+        connection,
+        """update raw.checks set verdict = 'fail'
+        where verdict = 'warn'
+            and name in (select name from raw.data_checks where level = 'block')""",
+    )
+    failed = """select name, subject, detail, source_file, source_sheet, source_row
+        from raw.checks where verdict = 'fail' order by all"""
+    return [_fault(*row) for row in run(connection, failed)]
+
+
+def _run_each(connection: Connection, settings: Checks, present: set[str]) -> None:
     for position, (name, check) in enumerate(DATA_CHECKS.items()):
         missing = [need for need in check.needs if need not in present]
         query = _QUERIES / f"{name}.sql"
@@ -35,17 +52,6 @@ def run_data_checks(connection: Connection, settings: Checks, previous: Path | N
         level = "block" if settings.blocks(name) else "warn"
         untested = f"no {missing[0]}" if missing else None
         insert_rows(connection, "raw.data_checks", [(position, name, check.title, level, untested)])
-    if previous:
-        run(connection, "detach previous")
-    run(
-        connection,
-        """update raw.checks set verdict = 'fail'
-        where verdict = 'warn'
-            and name in (select name from raw.data_checks where level = 'block')""",
-    )
-    failed = """select name, subject, detail, source_file, source_sheet, source_row
-        from raw.checks where verdict = 'fail' order by all"""
-    return [_fault(*row) for row in run(connection, failed)]
 
 
 def _prepare(connection: Connection, settings: Checks, previous: Path | None) -> None:
@@ -54,10 +60,6 @@ def _prepare(connection: Connection, settings: Checks, previous: Path | None) ->
         "create temp table tolerances as select ? as control_tolerance, ? as terms_tolerance",
         [settings.control_tolerance, settings.terms_tolerance],
     )
-    if previous:
-        # ATTACH takes no bound value.
-        quoted = str(previous).replace("'", "''")
-        run(connection, f"attach '{quoted}' as previous (read_only)")
     before = {name: f"previous.staging.stg_{name}" for name in _COMPARED}
     before |= {"close": "previous.raw.close", "files": "previous.raw.files"}
     for name, table in before.items():

@@ -96,7 +96,10 @@ def names_a_generator(how: str = "", condition: str = "true") -> Rule:
 
 
 def is_no_business(name: str, treaty_column: str) -> str:
-    """A condition: no treaty has this name in that column, nor any triangle or cover."""
+    """A condition: no treaty has this name in that column, nor has other business."""
     return f"""not exists (from typed_treaties as b where b.{treaty_column} = {name})
         and not exists (from typed_triangles as b where b.segment = {name})
-        and not exists (from typed_construction_claims as b where b.segment = {name})"""
+        and not exists (from typed_construction_claims as b where b.segment = {name})
+        and not exists (from typed_booked_reserves as b where b.segment = {name})
+        and not exists (
+            from typed_lines as b where b.lob = {name} and b.next_premium is not null)"""

@@ -2,6 +2,7 @@
 
 from treatyline.book.quality.capital_rules import CAPITAL_RULES
 from treatyline.book.quality.clause_rules import CLAUSE_RULES
+from treatyline.book.quality.control_rules import CONTROL_RULES
 from treatyline.book.quality.optimisation_rules import OPTIMISATION_RULES
 from treatyline.book.quality.outward_rules import OUTWARD_RULES
 from treatyline.book.quality.reserve_rules import RESERVE_RULES
@@ -150,7 +151,7 @@ _RULES: dict[str, tuple[Rule, ...]] = {
         ),
     ),
 }
-_ALL = _RULES | RESERVE_RULES | OUTWARD_RULES | CAPITAL_RULES | OPTIMISATION_RULES
+_ALL = _RULES | RESERVE_RULES | OUTWARD_RULES | CAPITAL_RULES | OPTIMISATION_RULES | CONTROL_RULES
 
 
 def rules_for(table: Table) -> list[Rule]:

@@ -2,6 +2,7 @@
 
 from treatyline.book.schema import (
     capital,
+    control,
     optimisation,
     others,
     outward,
@@ -52,5 +53,7 @@ TABLES = {
         optimisation.PROPOSED_COVERS,
         optimisation.PANEL_CANDIDATES,
         others.CONTROL_TOTALS,
+        control.OVERRIDES,
+        control.FINDINGS,
     )
 }

@@ -75,6 +75,8 @@ LINES = Table(
             Column("largest_limit", MONEY, "Of a liability policy. Blank is unlimited", above=0),
             Column("next_premium", MONEY, "Without treaties: to earn in 12 months", least=0),
             Column("unearned_premium", MONEY, "Without treaties: at the quarter end", least=0),
+            Column("last_premium", MONEY, "Earned in 12 months, if no origin says", least=0),
+            Column("previous_premium", MONEY, "Likewise, in the 12 months before", least=0),
             Column("loss_ratio", NUMBER, "Without treaties: expected on both", least=0, most=10),
             Column("loss_ratio_cv", NUMBER, "Of its attritional losses", least=0, most=5),
             Column("fac_loss_ratio", NUMBER, "Expected on its FAC", default="1", above=0, most=10),

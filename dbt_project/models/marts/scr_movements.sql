@@ -1,0 +1,1 @@
+{{ published(source('capital', 'module_movements'), 'position') }}

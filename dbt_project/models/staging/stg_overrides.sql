@@ -1,0 +1,20 @@
+select
+    row_id,
+    override_id,
+    kind,
+    author,
+    approver,
+    reason,
+    cast(effective as date) as effective,
+    cast(expires as date) as expires,
+    treaty_id,
+    cast(uw_year as integer) as uw_year,
+    cast(layer as integer) as layer,
+    generator_id,
+    parameter,
+    segment,
+    measure,
+    cast(development as integer) as development,
+    cast(value as double) as value,
+    {{ source_columns() }}
+from {{ source('raw', 'overrides') }}

@@ -1,0 +1,1 @@
+"""The validation tests that need more than the marts."""

@@ -1,0 +1,1 @@
+"""What lets a validator audit a close: lineage, replay, movements and sign-off."""
