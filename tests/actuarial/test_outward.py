@@ -56,6 +56,11 @@ def test_a_worked_year():
     assert (net["result"], net["premium"]) == pytest.approx((-58.2, 70.4))
 
 
+def test_a_cover_on_no_premium_is_named():
+    year = Year(model_of(), losses_of([[(0, 70)]]), [xl(40, 60, premium=12, lobs=frozenset("b"))])
+    assert "leaves out the premium of xs 40" in year.line_table()["reason"].iloc[-1]
+
+
 def by_loop(covers, year, bulk):
     """Return each cover's recoveries, one event at a time."""
     net, found = [list(event) for event in year], {}

@@ -149,7 +149,7 @@ def test_the_report_works_offline(demo, page):
     assert f"{whole['q995']:,.0f}" in page.inner_text("#ranges")
     page.evaluate("document.querySelectorAll('details:has(svg)').forEach(d => d.open = true)")
     boxes = [chart.bounding_box() for chart in page.locator("figure svg").all()]
-    assert len(boxes) == 33
+    assert len(boxes) == 34
     assert all(box["width"] > 300 and box["height"] > 100 for box in boxes)
 
     page.locator("#treaties summary").first.click()

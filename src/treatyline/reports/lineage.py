@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from graphlib import TopologicalSorter
 from typing import Any, NamedTuple
 
 from treatyline.book.settings import Settings
@@ -39,10 +40,13 @@ def _parents(steps: Rows) -> dict[str, list[str]]:
     upstream, before = _upstream(steps), defaultdict[str, set[str]](set, {_DATA: set()})
     for table, label in labels.items():
         before[label] |= {_DATA, *(labels[n] for n in upstream[table] if n in labels)} - {label}
-    return {
-        name: sorted(own - set().union(*(before[parent] for parent in own)))
-        for name, own in sorted(before.items(), key=lambda pair: (len(pair[1]), pair[0]))
-    }
+    order = list(TopologicalSorter({n: sorted(own) for n, own in before.items()}).static_order())
+    parents = {}
+    for name in order:
+        implied = set[str]().union(*(before[parent] for parent in before[name]))
+        parents[name] = sorted(before[name] - implied)
+        before[name] |= implied
+    return parents
 
 
 def diagram(steps: Rows) -> Diagram:

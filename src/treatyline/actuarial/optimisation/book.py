@@ -158,9 +158,11 @@ class Optimisation:
         # The next seed is as independent of this one as any other.
         fresh = replace(self._simulation, seed=self._simulation.seed + 1).run(self._floors)
         best = Year(search.model, search.losses, search.outcome(search.best).covers)
+        supplied = self.formula.position.supplied.rows
+        fixed = sorted(name for name, row in supplied.items() if row.net < row.amount)
         return {
             "options": search.options.to_dict("records"),
             "covers": search.cover_rows,
-            "choice": search.confirmed(fresh, self._what_if.exact).to_dict("records"),
+            "choice": search.confirmed(fresh, self._what_if.exact, fixed).to_dict("records"),
             "statement": best.statement("best").to_dict("records"),
         }

@@ -145,8 +145,13 @@ class Search:
             error /= self.model.parts["premium"].sum()
         return bool(objectives[self.best] - objectives[option] <= 2 * error)
 
-    def confirmed(self, fresh: Losses, exact: Callable[[Sequence[Cover]], Row]) -> pd.DataFrame:
-        """Value today's programme and the best on other years, at the prices already found."""
+    def confirmed(
+        self, fresh: Losses, exact: Callable[[Sequence[Cover]], Row], fixed: Sequence[str] = ()
+    ) -> pd.DataFrame:
+        """Value today's programme and the best on other years, at the prices already found.
+
+        `fixed` are the scenarios whose relief is supplied, and so the same under any programme.
+        """
         outcomes, rows = self.outcomes(fresh, None), []
         for name, option in ((TODAY, 0), ("best", self.best)):
             known = self.outcome(option)
@@ -163,6 +168,8 @@ class Search:
             said.append("on fresh years, with the SCR run in full, it is not feasible")
         elif self.best and today.feasible and today.objective > best.objective:
             said.append("on fresh years, with the SCR run in full, today's programme does better")
+        if self.best and fixed:
+            said.append(f"its SCR keeps today's supplied net loss for {', '.join(fixed)}")
         if self.skipped:
             said.append(f"{self.skipped:,} combinations overlap or have no limit, and were skipped")
         return table.assign(reason=[None, None, "; ".join(said) or None, None])

@@ -137,6 +137,12 @@ class Year:
         given = np.array([premium, commissions[:, own].sum()])
         losses, recovered = self.gross[own].sum(axis=0), self.ceded.losses[own].sum(axis=0)
         reasons = [*self.model.caveats] if lob is None else []
+        if lob is None and not np.isnan(gross[0]):
+            reasons += [
+                f"it leaves out the premium of {cover.name}, which protects no premium"
+                for cover, own in zip(self.covers, ceded, strict=True)
+                if cover.share * cover.premium > 0 and not own.any()
+            ]
         if lob and self.model.unknown & set(np.flatnonzero(own)):
             reasons.append("it leaves out business that has no expected loss")
         if np.isnan(gross).any():
