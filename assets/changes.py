@@ -16,6 +16,7 @@ from treatyline.rebuild import regime_of
 
 _Results = Iterator[dg.MaterializeResult[None]]
 _COMPARED = [f"staging.stg_{name}" for name in ("treaties", "clauses", "premiums", "claims")]
+_COMPARED.append("intermediate.int_closing_rates")
 _PREVIOUS = {
     "previous_quarter": ("The previous close's quarter.", ["raw.close"]),
     "previous_reserves": ("Its layers' reserves, and whether their data are restated.", _COMPARED),

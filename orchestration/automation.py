@@ -51,7 +51,10 @@ def quarter_due(context: dg.ScheduleEvaluationContext) -> dg.RunRequest | dg.Ski
     due, closed = Quarter(day.year, (day.month + 2) // 3).earlier(1), closed_quarters(_book())
     if closed and closed[-1] >= due:
         return dg.SkipReason(f"{closed[-1]} is closed, and no later quarter is due.")
-    return _request(context.instance, closed[-1].earlier(-1) if closed else due, "schedule")
+    quarter = closed[-1].earlier(-1) if closed else due
+    if missing := arrivals.awaited(_book(), quarter, Operation.given().wait_for):
+        return dg.SkipReason(f"{quarter} is due, but is waiting for {', '.join(missing)}.")
+    return _request(context.instance, quarter, "schedule")
 
 
 @dg.sensor(job_name=JOB, minimum_interval_seconds=10, default_status=dg.DefaultSensorStatus.RUNNING)

@@ -57,8 +57,6 @@ def daemon(
     require_book(book)
     for name in set(wait_for or ()) - TABLES.keys():
         raise WrongCall(f"--wait-for {name} is not a table. Try {nearest(name, TABLES, cutoff=0)}.")
-    if wait_for and quiet_minutes is None:
-        raise WrongCall("--wait-for needs --quiet-minutes.")
     if webhook and not webhook.startswith(("http://", "https://")):
         raise WrongCall("--webhook must start with https:// or http://.")
     operation = Operation(close_after_days, quiet_minutes, wait_for, webhook)

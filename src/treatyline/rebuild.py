@@ -125,7 +125,7 @@ def reserving_options(close: Tables) -> ReservingOptions:
 
 
 def read_selections(close: Tables) -> pd.DataFrame:
-    return with_overrides(*close.read(*SELECTIONS))
+    return with_overrides(*close.read(*SELECTIONS, CELLS))
 
 
 def triangle_options(close: Tables) -> Options:

@@ -252,6 +252,7 @@ PLANTS = {
         ("effective", "overlaps", {}, {"override_id": "LATER", "effective": "2026-01-01"}),
         ("treaty_id", "no xl layer", NO_FACTOR | {"kind": "mapping", "treaty_id": "QS", "layer": 1, "generator_id": "G0", "value": ""}),
         ("generator_id", "not in generators", NO_FACTOR | {"kind": "fit", "generator_id": "NONE", "parameter": "shape"}),
+        ("parameter", "cannot take that value", NO_FACTOR | {"kind": "fit", "generator_id": "CUSTOM", "parameter": "shape"}),
     ],
     "findings": [MID_QUARTER, ("owner", "same person", {"owner": "a"})],
     "yield_curves": [MID_QUARTER, ("rate", "stays above 50%", {"rate": 0.6}, {"maturity": 2, "rate": 0.8})],

@@ -33,7 +33,7 @@ def book(tmp_path, monkeypatch):
 
 @pytest.fixture
 def instance():
-    with dg.DagsterInstance.ephemeral() as instance:
+    with dg.instance_for_test() as instance:
         yield instance
 
 
@@ -64,7 +64,8 @@ def test_the_schedule_closes_twenty_days_after_the_end_and_in_order(
     monkeypatch.setenv("TREATYLINE_OPERATION", '{"close_after_days": 20}')
     if closed:
         (book / "closes" / closed / "r1").mkdir(parents=True)
-    context = dg.build_schedule_context(instance, datetime(*day, 5, tzinfo=UTC))
+    when, graph = datetime(*day, 5, tzinfo=UTC), defs.get_repository_def()
+    context = dg.build_schedule_context(instance, when, repository_def=graph)
     assert getattr(automation.quarter_due(context), "partition_key", None) == expected
 
 
@@ -75,6 +76,7 @@ def test_a_quarter_waits_for_the_last_ones_tables_and_for_whole_files(book):
     assert arrivals.next_quarter(book, date(2025, 12, 31)) is None
     assert arrivals.next_quarter(book, date(2026, 1, 1)) == Q4
     assert arrivals.awaited(book, Q4, None) == ["premiums", "fac.csv.part"]
+    assert arrivals.awaited(book, Quarter(2026, 1), None) == ["claims"]
     assert arrivals.awaited(book, Q4, ["fx_rates"]) == ["fx_rates", "fac.csv.part"]
 
 

@@ -146,6 +146,15 @@ def test_the_next_close_and_a_signature_each_vouch_for_the_manifest(book):
     assert "missing or has been altered" in warm("verify", book, "2025Q4").stdout
 
 
+def test_an_emptied_manifest_is_refused(book):
+    (book / "closes/2025Q4/r1/manifest.json").write_text("{}")
+    output = warm("verify", book, "2025Q4")
+    assert (output.returncode, output.stderr.endswith("has been altered. Restore it.\n")) == (
+        1,
+        True,
+    )
+
+
 def test_the_pack_has_a_verdict_for_every_test_and_sign_off_reads_it(book):
     output = warm("validate", book, "2025Q3")
     assert output.returncode == 0, output.stdout + output.stderr

@@ -22,9 +22,11 @@ OVERRIDES = [
     {"override_id": "F", "kind": "fit", "generator_id": "IE-FLEET", "uw_year": 2023, "parameter": "frequency_mean", "value": 9.46},
     *({"override_id": "M", "generator_id": name} | BELGIAN for name in ("BE-FLEET", "BE-PRIVATE")),
     {"override_id": "D", "kind": "factor", "segment": "t", "measure": "paid", "development": 12, "value": 2, "expires": "2025-12-31"},
+    {"override_id": "IDLE", "kind": "factor", "segment": "t", "measure": "paid", "development": 15, "value": 2, "effective": "2025-10-02"},
     {"override_id": "OLD", "kind": "reserve", "treaty_id": "PRO-FR", "uw_year": 2024, "layer": 1, "value": 1, "effective": "2025-01-01", "expires": "2025-12-30"},
 ]  # fmt: skip
 CELLS = "t,2023,12,100", "t,2023,24,150", "t,2024,12,200", "t,2024,24,300", "t,2025,12,400"
+CELLS += "n,2023,12,-50", "n,2023,24,150", "n,2024,12,200", "n,2024,24,300", "n,2025,12,400"
 FINDINGS = "finding_id,date,title,severity,status,raised_by,owner,action,due"
 
 
@@ -54,6 +56,15 @@ def restated(quarters, tmp_path_factory):
         "treaties",
         "NEW,2025,1,Spain,property,quota_share,EUR,2025-10-01,2026-09-30,,,,,,,1,400000",
     )
+    replace(
+        book,
+        "treaties",
+        "PRO-FR,2024,1,France,property,xl,EUR,2024-01-01,2024-12-31,5000000,7500000,,,0,,0.5,1926000\n",
+        "",
+    )
+    for table in ("treaties", "generators", "patterns"):
+        replace(book, table, "property", "fire")
+    append(book, "patterns", "fire,reporting,0,0")
     append(book, "triangles", "segment,origin,development,value", *CELLS)
     append(
         book, "selections", "segment,selection,value,development,reason", "t,factor,1.6,12,Trend"
@@ -82,6 +93,7 @@ def test_each_override_is_shown_with_and_without(quarters, restated):
         "F": (0.6 * IRISH_YEAR, 1.2 * IRISH_YEAR),
         "M": (0.42 * fleet, 0.42 * (fleet + private)),
         "D": (0.6 * 400, 400),
+        "IDLE": (400, 400),
     }
     assert found.keys() == expected.keys()
     for name, (without, held) in expected.items():
@@ -103,7 +115,7 @@ def test_the_overridden_figures_are_the_ones_booked(restated):
     [ranges] = restated.rows("from marts.reserve_ranges where name = 'LIA-UK'")
     assert ranges["simulated_mean"] == pytest.approx(600_000, abs=4 * ranges["mean_error"])
     [expired] = restated.rows("from marts.set_aside_rows where input_table = 'overrides'")
-    assert (expired["source_row"], expired["reason"]) == (7, "has expired")
+    assert (expired["source_row"], expired["reason"]) == (8, "has expired")
     found = restated.ask("explain", "treaty_reserves.ibnyr", "treaty_id=MOT-IE")
     assert [one["override_id"] for one in found["overrides"]] == ["F"]
 
@@ -124,6 +136,12 @@ def test_each_change_counts_under_its_own_cause(quarters, restated):
     }
     assert {key: moves[key] for key in expected} == pytest.approx(expected)
     assert [key for key in moves if key[2] == "restated_data"] == [("MOT-BE", 1, "restated_data")]
+
+
+def test_odd_but_sound_data_pass_the_mirror_and_an_idle_override_warns(restated):
+    mirrors = restated.rows("from marts.validation_tests where test = 'mirror'")
+    assert [row["verdict"] for row in mirrors] == ["pass"] * len(mirrors) != []
+    assert [subject for name, subject in restated.warnings() if name == "override"] == ["IDLE"]
 
 
 def test_the_restatement_is_recorded_and_shown(restated):
@@ -174,4 +192,4 @@ def test_overrides_carry_forward_and_cannot_vanish(restated, tmp_path):
     with pytest.raises(FaultyInput) as refusal, checked_book(book, Quarter(2026, 1)):
         pass
     named = [fault.problem.partition(".")[0] for fault in refusal.value.faults]
-    assert named == ["finding F1", "override F", "override M", "override R"]
+    assert named == ["finding F1", "override F", "override IDLE", "override M", "override R"]

@@ -99,7 +99,7 @@ with warnings (name, subject, detail) as (
     select
         'override',
         override_id,
-        if(with_override is null, 'what it sets is in no figure, or leaves none', 'it changes no reserve')
+        if(with_override is null, 'it cannot be applied, or leaves no reserve', 'it changes no reserve')
     from {{ ref('overrides') }}
     where with_override is null or with_override = without_override
 

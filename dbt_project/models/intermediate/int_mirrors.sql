@@ -29,7 +29,7 @@ factors as (
         development,
         sum(next_value order by origin) / nullif(sum(value order by origin), 0) as factor
     from cells
-    where next_value is not null
+    where next_value is not null and value >= 0
     group by segment, measure, development
 ),
 
@@ -61,7 +61,7 @@ points as (
         lead(age_months, 1, 100000) over by_age as high,
         lead(share, 1, share) over by_age as high_share
     from {{ ref('int_given_patterns') }}
-    where kind = 'reporting'
+    where kind = 'reporting' and age_months > 0
     window by_age as (partition by lob order by age_months)
 ),
 

@@ -34,6 +34,11 @@ class Effects:
         rows = (*self._overrides.of("fit"), *self._overrides.of("mapping"))
         return frozenset(row.override_id for row in rows)
 
+    @cached_property
+    def _overridden(self) -> set[tuple[Any, ...]]:
+        [models] = self._close.read("results.layer_models")
+        return set(map(layer_key, models[models["replication"] == "overridden"].itertuples()))
+
     def plain_table(self) -> pd.DataFrame:
         """Return each layer's IBNER and IBNYR without any override."""
         return self._by_methods(self._remodelling)
@@ -86,6 +91,8 @@ class Effects:
         ends = self._booked([name]), self._booked([])
         keys = {layer_key(row) for row in rows.itertuples()} & ends[0].keys()
         figures = [math.fsum(end[key] for key in keys) if keys else math.nan for end in ends]
+        if name in self._remodelling and not keys <= self._overridden:
+            figures[1] = math.nan
         # As in the book's totals, a layer without an IBNYR counts for nothing.
         totals = [math.fsum(v for v in end.values() if not math.isnan(v)) for end in ends]
         return dict(zip(_EFFECTS, (name, *figures, totals[1] - totals[0]), strict=True))

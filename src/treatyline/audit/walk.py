@@ -1,11 +1,12 @@
 """Value the book again at the previous close's date, to see what has changed since."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from treatyline import rebuild
-from treatyline.actuarial.treaty.book_layers import KEY_TYPES
+from treatyline.actuarial.treaty.book_layers import KEY_TYPES, layer_key
 from treatyline.actuarial.treaty.movements import movement_table
 from treatyline.actuarial.treaty.patterns import LinePatterns
 from treatyline.actuarial.treaty.valuation import Valuation, value_book
@@ -17,6 +18,7 @@ _ENDS = ("results.previous_reserves", "results.layer_reserves", "results.plain_r
 INPUTS = (*rebuild.BOOK_INPUTS, *rebuild.PATTERNS, *_ENDS)
 # What is needed of the previous close itself.
 DATA = (_LAYERS, *rebuild.BOOKINGS)
+_KIND = ("lob", "type", "currency", "index_id")
 _MONEY = ("paid", "incurred", "premium", "reinstatement_premium")
 
 
@@ -36,20 +38,20 @@ def ibnr_movements(close: Tables, since: Quarter, data: Sequence[pd.DataFrame]) 
     tables = dict(zip(DATA, close.read(*DATA), strict=True))
     tables[_LAYERS] = layers.assign(age_months=ages.where(ages > 3 * ago, layers["age_months"]))
     as_restated = as_held = valued(tables)
-    if len(changed := _changed(previous, layers)):
+    # Today's assumptions say nothing of a layer that was of another kind: all of that is restated.
+    now, then = (
+        own[[*_KEY, *_KIND]].astype(dict.fromkeys(_KIND, "str")) for own in (layers, data[0])
+    )
+    alike = now.merge(then)[_KEY]
+    if len(changed := previous[previous["is_restated"]].merge(alike)[[*_KEY, "rate_move"]]):
         both = zip(DATA, data, strict=True)
         as_held = valued({name: _as_held(tables[name], own, changed, ago) for name, own in both})
+    keys = set(map(layer_key, alike.itertuples()))
+    as_held = replace(as_held, layers=[o for o in as_held.layers if layer_key(o.layer.row) in keys])
 
     today = booked[[*_KEY, "premium_base"]].assign(ibnr=booked["ibner"] + booked["ibnyr"].fillna(0))
-    today = today.merge(plain).merge(layers[[*_KEY, "rate", "age_months"]])
+    today = today.merge(plain).merge(layers[[*_KEY, "age_months"]])
     return movement_table(previous, today, as_held, as_restated)
-
-
-def _changed(previous: pd.DataFrame, layers: pd.DataFrame) -> pd.DataFrame:
-    """Return the layers that were restated, added or removed, with the move in their rate."""
-    both = previous.merge(layers[[*_KEY, "rate"]], how="outer", on=_KEY, suffixes=("_then", ""))
-    both = both[both["is_restated"].astype("boolean").fillna(True)]
-    return both[_KEY].assign(rate_move=(both["rate"] / both["rate_then"]).fillna(1.0))
 
 
 def _as_held(

@@ -27,7 +27,7 @@ def next_quarter(book: Path, today: date) -> Quarter | None:
 
 def awaited(book: Path, quarter: Quarter, tables: Collection[str] | None) -> list[str]:
     """Return what is missing or half written. By default it needs the last folder's tables."""
-    folders = _folders(book)
+    folders = {quarter: book / EXTRACTS / str(quarter)} | _folders(book)
 
     def tables_of(own: Quarter) -> set[str]:
         return {table_name(entry) for entry in folders[own].glob("*")} & TABLES.keys()
@@ -36,8 +36,8 @@ def awaited(book: Path, quarter: Quarter, tables: Collection[str] | None) -> lis
         earlier = [own for own in folders if own < quarter]
         tables = tables_of(max(earlier)) if earlier else ()
     partial = [f.name for f in folders[quarter].rglob("*") if f.suffix.lower() in _UNFINISHED]
-    missing = sorted(set(tables) - tables_of(quarter))
-    return (missing or ["any table"] * (not tables_of(quarter))) + sorted(partial)
+    is_empty = folders[quarter].is_dir() and not tables_of(quarter)
+    return (sorted(set(tables) - tables_of(quarter)) or ["any table"] * is_empty) + sorted(partial)
 
 
 def fingerprint(book: Path, quarter: Quarter) -> str:

@@ -31,14 +31,16 @@ _TABLES = {
         "select quarter, quarter_end from previous.raw.close",
     ),
     "previous_reserves": (
-        f"""{_KEY}, incurred double, ibnr double, plain_ibnr double, rate double,
+        f"""{_KEY}, incurred double, ibnr double, plain_ibnr double, rate_move double,
         age_months double, is_restated boolean""",
         f"""select {_LAYER}, paid + outstanding, booked.ibner + coalesce(booked.ibnyr, 0),
-            coalesce(plain.ibner, 0) + coalesce(plain.ibnyr, 0), rate, age_months,
+            coalesce(plain.ibner, 0) + coalesce(plain.ibnyr, 0),
+            coalesce(closing.rate / terms.rate, 1), age_months,
             earlier.digest is distinct from today.digest
         from previous.marts.treaty_reserves as booked
         left join previous.results.plain_reserves as plain using ({_LAYER})
-        left join previous.intermediate.int_layers using ({_LAYER})
+        left join previous.intermediate.int_layers as terms using ({_LAYER})
+        left join intermediate.int_closing_rates as closing on terms.currency = closing.currency
         left join ({_digests("previous.")}) as earlier using ({_LAYER})
         left join ({_digests("")}) as today using ({_LAYER})""",
     ),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
@@ -18,6 +19,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from treatyline.book.settings import Settings
+
+_RECORDED = {"restates", "other_files", "ignored", "code_sha256"}
+_RECORDED |= {"previous_close", "previous_manifest_sha256"}
 
 
 class Tables(Protocol):
@@ -65,10 +69,13 @@ class Published:
 
     @cached_property
     def manifest(self) -> dict[str, Any]:
-        try:
-            return revisions.read_manifest(self.folder)
-        except (OSError, ValueError):
-            raise Refusal(f"{self.folder} has no manifest that can be read. Restore it.") from None
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            found = revisions.read_manifest(self.folder)
+            own = found["provenance"]
+            tables = found["outputs"], own["inputs"], own["packages"]
+            if all(isinstance(t, dict) for t in tables) and {*found, *own} >= _RECORDED:
+                return found
+        raise Refusal(f"The manifest of {self.folder} is missing or has been altered. Restore it.")
 
     @cached_property
     def settings(self) -> Settings:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from treatyline.actuarial import NotComputable, typed_frame
@@ -28,9 +27,9 @@ def movement_table(
     """Both valuations are at the previous quarter end, on today's assumptions without overrides.
 
     Args:
-        previous: Each layer's `ibnr`, `plain_ibnr` and `rate`, as published.
-        today: Its `ibnr`, plain `ibner` and `ibnyr`, `premium_base`, `rate` and `age_months`.
-        as_held: On the data that the previous close had.
+        previous: Each layer's `ibnr`, `plain_ibnr` as published, and the `rate_move` since.
+        today: Its `ibnr`, plain `ibner` and `ibnyr`, `premium_base` and `age_months`.
+        as_held: On the data that the previous close had, for the layers that it can describe.
         as_restated: On what today's data say of that date.
     """
     before, after = _by_layer(previous), _by_layer(today.fillna({"ibnyr": 0.0, "ibnr": 0.0}))
@@ -59,11 +58,12 @@ def _moves(before: Any, after: Any, held: Valued | None, restated: Valued | None
         return
     plain = after.ibner + after.ibnyr
     if not before or before.age_months == 0:
-        yield "new_business", 0.0, plain - (before.ibnr if before else 0.0)
-        yield "overrides", 0.0, after.ibnr - plain
+        booked, modelled = (before.ibnr, before.plain_ibnr) if before else (0.0, 0.0)
+        yield "new_business", 0.0, plain - modelled
+        yield "overrides", 0.0, after.ibnr - plain - (booked - modelled)
         return
-    change = np.nan_to_num(after.rate / before.rate, nan=1.0)
-    start = held.ibner + (_ibnyr(held) or 0.0) if held else 0.0
+    change = before.rate_move
+    start = held.ibner + (_ibnyr(held) or 0.0) if held else change * before.plain_ibnr
     late = _ibnyr(restated) or 0.0
     earned, emerging = _expected(restated, after)
     yield "exchange_rates", 0.0, before.ibnr * (change - 1)

@@ -11,14 +11,13 @@ import pandas as pd
 from treatyline.actuarial import NotComputable, typed_frame
 from treatyline.actuarial.calibration.laws import (
     generator_laws,
-    quantile_points,
     records,
-    severity_of,
 )
 from treatyline.actuarial.treaty.book_layers import KEY_TYPES, BookLayer, Laws, layer_key
 from treatyline.actuarial.treaty.replication import LINKS, MODELS, modelled
 
 Key = tuple[Any, ...]
+_POSITIVE_SHAPE = ("pareto", "lognormal", "weibull")
 # These laws take the parameter from their threshold, or have none.
 _FIXED = {("pareto", "scale"), ("custom", "scale"), ("custom", "shape")}
 
@@ -39,8 +38,7 @@ class Overrides:
 
     def laws(self, models: pd.DataFrame, draws: pd.DataFrame, quantiles: pd.DataFrame) -> Laws:
         """Return the generators' laws. One that an override makes impossible fails by name."""
-        models, points = models.copy(), quantile_points(quantiles)
-        replaced = {}
+        models, replaced = models.copy(), {}
         for row in sorted(self.of("fit"), key=lambda row: row.parameter):
             own = (models["generator_id"] == row.generator_id) & (models["uw_year"] == row.uw_year)
             own &= models["status"] != "failed"
@@ -52,7 +50,8 @@ class Overrides:
                 try:
                     if (model["severity"], row.parameter) in _FIXED:
                         raise NotComputable(f"a {model['severity']} law has no {row.parameter}")
-                    severity_of(model, points)
+                    if model["severity"] in _POSITIVE_SHAPE and model["shape"] <= 0:
+                        raise NotComputable(f"a {model['severity']} law needs a shape above 0")
                 except NotComputable as cause:
                     reason = f"generator {row.generator_id} cannot take {row.override_id}: {cause}"
                     models.loc[own, ["status", "reason"]] = "failed", reason

@@ -87,12 +87,19 @@ class Choices:
         return [f"the loss ratio{one.place} is not used: {remedy}" for one in idle]
 
 
-def with_overrides(selections: pd.DataFrame, overrides: pd.DataFrame) -> pd.DataFrame:
-    """An overridden factor is a selection, which displaces any other of that one step."""
+def with_overrides(
+    selections: pd.DataFrame, overrides: pd.DataFrame, cells: pd.DataFrame
+) -> pd.DataFrame:
+    """An overridden factor is a selection, which displaces any other of that one step.
+
+    A triangle of the claims has other ages each quarter, so an override may find no step in it.
+    """
     factors = overrides[overrides["kind"] == "factor"]
     if factors.empty:
         return selections
     step = ["segment", "measure", "development"]
+    oldest = cells.groupby(step[:2])["development"].transform("max")
+    factors = factors.merge(cells.loc[cells["development"] < oldest, step].drop_duplicates())
     is_taken = pd.MultiIndex.from_frame(selections[step]).isin(
         pd.MultiIndex.from_frame(factors[step])
     )

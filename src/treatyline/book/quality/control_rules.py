@@ -75,6 +75,18 @@ CONTROL_RULES: dict[str, tuple[Rule, ...]] = {
                 from typed_generators as g
                 where g.generator_id = t.generator_id and g.uw_year = t.uw_year)""",
         ),
+        Never(
+            "parameter",
+            "cannot take that value in this generator's law",
+            "A pareto law has no scale, a custom law has neither, and only a gpd's shape may be 0 "
+            "or less",
+            """exists (from typed_generators as g
+                where g.generator_id = t.generator_id and g.uw_year = t.uw_year and case t.parameter
+                    when 'scale' then g.severity in ('pareto', 'custom')
+                    when 'shape' then g.severity = 'custom'
+                        or (t.value <= 0 and g.severity in ('pareto', 'lognormal', 'weibull'))
+                end)""",
+        ),
     ),
     "findings": (AT_QUARTER_END, _someone_else("owner", "raised_by")),
 }
