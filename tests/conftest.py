@@ -16,3 +16,5 @@ def pytest_collection_modifyitems(items):
             modules[item.path] = min(shared)
     for item in items:
         item.add_marker(pytest.mark.xdist_group(modules.get(item.path, item.path.stem)))
+    # The slow ones go first, so that both workers end together.
+    items.sort(key=lambda item: (item.path not in modules, item.path.parent.name != "close"))

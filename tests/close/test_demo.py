@@ -142,7 +142,11 @@ def test_the_report_works_offline(demo, page):
     assert f"{book['ibnyr'] / 1e6:.1f}m" in page.inner_text("#headline")
     assert f"{book['reserve']:,.0f}" in page.inner_text("#reserves")
     assert "Synthetic" in page.inner_text("header")
-    assert page.locator("h2").all_inner_texts()[:2] == ["Breaks and warnings", "Reserves"]
+    assert page.locator("h2").all_inner_texts()[:3] == [
+        "Breaks and warnings",
+        "Overrides",
+        "Reserves",
+    ]
     links = [link.get_attribute("href") for link in page.locator("nav a").all()]
     assert links == [f"#{s.get_attribute('id')}" for s in page.locator("section").all()][1:]
     [whole] = demo.rows("from marts.reserve_ranges where level = 'book'")

@@ -6,7 +6,8 @@ import subprocess
 import pytest
 from dagster import DagsterInstance
 
-from tests.support import COMMAND, append, digests, treatyline
+from tests.support import COMMAND, append, digests
+from tests.warm import warm
 
 # The last instant before the rename: everything is written, and nothing is published.
 DIE_ON_PUBLISHING = """
@@ -36,13 +37,13 @@ def test_after_kills_and_a_full_disk_one_of_two_closes_at_once_publishes(book):
         assert any("Reserving the layers" in line for line in victim.stderr)
         victim.kill()
     assert (book / ".treatyline/drafts/2025Q4/revision/close.duckdb").exists()
-    assert treatyline("close", book, "2025Q4", prelude=DIE_ON_PUBLISHING).returncode == -9
+    assert warm("close", book, "2025Q4", prelude=DIE_ON_PUBLISHING).returncode == -9
     assert digests(book / "closes") == published
 
     # To the product, a cap on file size is a full disk. This one lets the run history and DuckDB's
     # log be written, but not its database, which DuckDB does not report by itself.
     full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (10_000_000,) * 2)"
-    output = treatyline("close", book, "2025Q4", prelude=full)
+    output = warm("close", book, "2025Q4", prelude=full)
     assert output.returncode == 1
     assert "Reading the extracts" in output.stderr
     assert "The disk is full" in output.stderr

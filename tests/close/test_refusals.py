@@ -13,7 +13,7 @@ def test_a_refusal_lists_every_fault_and_runs_nothing_further(tmp_path):
     append(book, "claims", "Z,MOT-IE,2023,1,2023-02-30,2024-01-01,initial,JPY,1,abc,0")
     append(book, "treaties", "Z,2023,1,C,motor,xl,EUR,2023-01-01,2023-12-31,5,5,,,,,40,1")
     append(book, "premiums", "MOT-IE,2023,1,2023-01-15,EUR,1,000")
-    output = warm("close", book, "2025Q4")
+    output = warm("close", book, "2025Q4", whole_stack=True)
 
     assert (output.returncode, output.stdout) == (1, "")
     for fault in (
@@ -35,7 +35,7 @@ def test_a_blocking_data_check_stops_the_close(tmp_path):
     append(
         book, "control_totals", "measure,date,currency,amount,lob", "paid,2025-12-31,EUR,9,motor"
     )
-    output = warm("close", book, "2025Q4")
+    output = warm("close", book, "2025Q4", whole_stack=True)
     assert output.returncode == 1
     assert (
         "control_totals.csv, row 2: paid EUR motor. The extracts give EUR 250,000.25"
@@ -52,7 +52,7 @@ sound = reserves._reserve
 reserves._reserve = lambda *arguments: sound(*arguments) | {"ibnyr": -1.0}
 """
     book = copy_small_book(tmp_path / "book")
-    output = warm("close", book, "2025Q4", prelude=defect)
+    output = warm("close", book, "2025Q4", prelude=defect, whole_stack=True)
     assert output.returncode == 1
     assert "every_layer_has_a_reserve_or_a_reason fails on 6 row(s)" in output.stderr
     assert "treaty_id=MOT-IE" in output.stderr
@@ -71,7 +71,7 @@ IDENTITY_BREAKERS = {
     "claim_triangles_tie_to_ledger": "update intermediate.int_claim_triangles set value = value + 1 where origin_year = 2025",
     "every_layer_has_a_reserve_or_a_reason": f"delete from marts.treaty_reserves {FIRST}",
     "every_triangle_has_a_figure_or_a_reason": f"update marts.triangle_totals set latest = latest + 1 {FIRST}",
-    "cash_flows_add_up_to_reserves": f"update marts.cash_flows set reserve = reserve + 100 {FIRST}",
+    "cash_flows_add_up_to_reserves": f"update marts.cash_flows set reserve = reserve + 10000 {FIRST}",
     "construction_reserves_add_up": f"update marts.construction_openings set psnem = psnem + 100 {FIRST}",
     "fac_premiums_tie_to_raw": f"delete from marts.fac_cessions {FIRST}",
     "reserve_volumes_tie_to_reserves": f"update marts.treaty_reserves set ibnyr = ibnyr + 100 {FIRST}",

@@ -67,7 +67,7 @@ def test_diff_and_the_report_show_causes_and_claims(quarters):
 def test_it_verifies_from_its_archive_alone(book):
     shutil.rmtree(book / "extracts")
     before = digests(book / "closes")
-    output = warm("verify", book, "2025Q4")
+    output = warm("verify", book, "2025Q4", whole_stack=True)
     assert output.returncode == 0, output.stdout + output.stderr
     assert "Replay: 0 of" in output.stdout
     assert digests(book / "closes") == before

@@ -126,6 +126,7 @@ def test_later_rows_and_row_order_make_a_new_revision_with_the_same_figures(smal
         random.Random(1).shuffle(lines)
         file.write_text("\n".join([header, *lines]))
 
+    # This close takes the tests' shortcuts, so it also shows that they change no figure.
     again = close(book, "2025Q4", revision=2)
     marts = small.rows("select table_name from duckdb_tables() where schema_name = 'marts'")
     figures = {row["table_name"] for row in marts} - {"input_files", "set_aside_rows", "checks"}

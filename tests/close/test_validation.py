@@ -19,7 +19,7 @@ DEFECTS = {
     ("stability", "reserve capital"): "update marts.reserve_risk set capital_error = 0.06 * one_year_capital",
     ("alternative", "motor incurred"): "update marts.triangle_totals set reserve = if(method = 'odp', 100, 111), std_error = 10",
     ("backtest", "claim counts by credibility"): "update marts.backtest set pit = pit ** 2",
-    ("assumptions", "construction liability psap"): "update marts.triangle_tests set verdict = 'fail' where test = 'calendar_effect'",
+    ("assumptions", "aviation paid"): "update marts.triangle_tests set verdict = 'fail' where test = 'calendar_effect'",
     ("findings", "F-1"): "update marts.findings set severity = 'blocking'",
     ("findings", "material findings together"): "update marts.findings set severity = 'material', scr_impact = -0.051 * (select amount from marts.scr where module = 'scr')",
 }  # fmt: skip
