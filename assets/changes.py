@@ -7,7 +7,7 @@ import dagster as dg
 from treatyline.actuarial import typed_frame
 from treatyline.actuarial.capital.movements import module_movements
 from treatyline.actuarial.treaty.movements import MOVEMENTS
-from treatyline.assets.common import progress, result_spec, write_result
+from treatyline.assets.common import progress, result_spec, together, write_result
 from treatyline.audit import effects, walk
 from treatyline.book.draft import Draft
 from treatyline.book.previous import copy_previous
@@ -30,7 +30,7 @@ _EFFECTS = {
 
 
 @dg.multi_asset(
-    specs=[result_spec(name, "changes", text, *own) for name, (text, own) in _PREVIOUS.items()]
+    specs=together(*(result_spec(n, "changes", text, *own) for n, (text, own) in _PREVIOUS.items()))
 )
 def previous_close(draft: dg.ResourceParam[Draft]) -> _Results:
     with draft.connect() as connection:

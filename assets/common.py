@@ -17,6 +17,7 @@ from treatyline.quarter import YEARS, Quarter
 QUARTERS = dg.StaticPartitionsDefinition(
     [str(Quarter(year, number)) for year in YEARS for number in range(1, 5)]
 )
+READS = "treatyline/reads"
 progress = logging.getLogger("treatyline.progress")
 
 
@@ -29,7 +30,14 @@ def result_spec(table: str, group: str, description: str, *inputs: str) -> dg.As
         group_name=group,
         kinds={"python", "duckdb"},
         partitions_def=QUARTERS,
+        metadata={READS: sorted(set(inputs))},
     )
+
+
+def together(*specs: dg.AssetSpec) -> list[dg.AssetSpec]:
+    """Give one step's results the same parents, or Dagster would split a backfill's run there."""
+    parents = sorted({dep.asset_key for spec in specs for dep in spec.deps})
+    return [spec.replace_attributes(deps=parents) for spec in specs]
 
 
 def write_result(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import dagster as dg
 
-from treatyline.assets.common import QUARTERS, progress
+from treatyline.assets.common import QUARTERS, READS, progress
 from treatyline.assets.dbt_models import MARTS, meanings
 from treatyline.audit.recording import Step, record_lineage
 from treatyline.book.draft import Draft
@@ -29,6 +29,7 @@ def steps_of(job: dg.JobDefinition, draft: Draft) -> Iterator[Step]:
         node, table = graph.get(key), ".".join(key.path)
         step, sql = node.assets_def.op.name, draft.model_sql.get(table)
         description, columns = meanings(table) if sql else (node.description or "", {})
-        inputs = sorted(".".join(own.path) for own in node.parent_keys if len(own.path) == 2)
+        parents = sorted(".".join(own.path) for own in node.parent_keys if len(own.path) == 2)
+        inputs = node.metadata.get(READS, parents)
         settings = draft.settings_read[step] if key.path[0] == "results" else {}
         yield Step(table, step, node.group_name, description, inputs, sql, settings, columns)

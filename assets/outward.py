@@ -13,7 +13,7 @@ from treatyline.actuarial.outward.timing import other_patterns, with_flows
 from treatyline.actuarial.outward.treaty_cessions import treaty_cessions
 from treatyline.actuarial.outward.year import Year, floors
 from treatyline.actuarial.treaty.patterns import LinePatterns
-from treatyline.assets.common import progress, result_spec, strip_table, write_result
+from treatyline.assets.common import progress, result_spec, strip_table, together, write_result
 from treatyline.book.draft import Draft
 from treatyline.rebuild import (
     BUSINESS,
@@ -43,7 +43,7 @@ _TABLES = {
 
 
 @dg.multi_asset(
-    specs=[
+    specs=together(
         *(result_spec(name, "outward", text, *_YEAR) for name, text in _TABLES.items()),
         result_spec(
             "ceded_treaties",
@@ -57,7 +57,7 @@ _TABLES = {
             "The gross business, with the years in which each row is paid.",
             *(BUSINESS, *LAYER_INPUTS, *PATTERNS, *_TIMING),
         ),
-    ]
+    )
 )
 def outward_programme(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
     business, claims, placements = draft.read(BUSINESS, _CLAIMS, PLACEMENTS)

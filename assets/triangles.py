@@ -9,7 +9,14 @@ from treatyline.actuarial.triangles.book import project_book
 from treatyline.actuarial.triangles.movements import Close, known_cells, movement_table
 from treatyline.actuarial.triangles.positions import cover_positions
 from treatyline.actuarial.triangles.segments import segments
-from treatyline.assets.common import progress, result_spec, strip_table, tally, write_result
+from treatyline.assets.common import (
+    progress,
+    result_spec,
+    strip_table,
+    tally,
+    together,
+    write_result,
+)
 from treatyline.book.draft import Draft
 from treatyline.rebuild import (
     BOOKED,
@@ -35,7 +42,7 @@ _TABLES = {
 
 
 @dg.multi_asset(
-    specs=[
+    specs=together(
         *(
             result_spec(f"segment_{name}", "reserving", text, CELLS, *SELECTIONS)
             for name, text in _TABLES.items()
@@ -55,7 +62,7 @@ _TABLES = {
             "Each line's one-year loss on every path of that reserve risk.",
             *(CELLS, *SELECTIONS, BOOKED, LINES, *_COVERS),
         ),
-    ]
+    )
 )
 def triangle_methods(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
     progress.info("Projecting the triangles")

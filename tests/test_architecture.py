@@ -71,6 +71,13 @@ def test_the_graph_is_one_described_partitioned_whole():
     assert lenient == {dg.AssetKey("validation")}
 
 
+def test_a_steps_results_stand_at_one_depth_so_that_a_backfill_runs_whole():
+    graph = defs.resolve_asset_graph()
+    depths = {k: n for n, keys in enumerate(graph.toposorted_asset_keys_by_level) for k in keys}
+    for step in (step for step in graph.assets_defs if not step.can_subset and step.keys):
+        assert len({depths[key] for key in step.keys}) == 1, step.op.name
+
+
 def test_every_dbt_test_is_an_asset_check():
     tests = {n["name"] for n in manifest()["nodes"].values() if n["resource_type"] == "test"}
     assert tests <= {key.name for key in defs.resolve_asset_graph().asset_check_keys}
