@@ -41,7 +41,7 @@ SOUND = {
     "quotes": {"cover_id": "O{n}", "retention": 5, "limit": 5, "premium": 1},
     "proposed_covers": {"cover_id": "P{n}", "type": "xl", "step": 1, "currency": "EUR", "share": 1, "retention": 5, "limit": 5},
     "panel_candidates": {"reinsurer_id": "R{n}", "price": 1},
-    "overrides": {"override_id": "V{n}", "kind": "factor", "author": "A", "approver": "B", "reason": "why", "effective": "2025-01-01", "expires": "2026-01-01", "segment": "s{n}", "measure": "paid", "development": 12, "value": 2},
+    "overrides": {"override_id": "V{n}", "kind": "factor", "author": "A", "approver": "B", "reason": "why", "effective": "2025-01-01", "expires": "2026-01-01", "segment": "s0", "measure": "paid", "development": "{year}", "value": 2},
     "findings": {"finding_id": "F{n}", "date": "2025-12-31", "title": "t", "severity": "minor", "status": "open", "raised_by": "A", "owner": "B", "action": "a", "due": "2026-01-01"},
     "control_totals": {"measure": "paid", "date": "{day}", "currency": "EUR", "amount": 1},
 }  # fmt: skip
@@ -252,6 +252,7 @@ PLANTS = {
         ("effective", "overlaps", {}, {"override_id": "LATER", "effective": "2026-01-01"}),
         ("treaty_id", "no xl layer", NO_FACTOR | {"kind": "mapping", "treaty_id": "QS", "layer": 1, "generator_id": "G0", "value": ""}),
         ("generator_id", "not in generators", NO_FACTOR | {"kind": "fit", "generator_id": "NONE", "parameter": "shape"}),
+        ("segment", "neither in triangles", {"segment": "S0"}),
         ("parameter", "cannot take that value", NO_FACTOR | {"kind": "fit", "generator_id": "CUSTOM", "parameter": "shape"}),
     ],
     "findings": [MID_QUARTER, ("owner", "same person", {"owner": "a"})],

@@ -142,6 +142,13 @@ def final_cost(estimate, mean=1.5, sd=0.3):
     return stats.lognorm(spread, scale=estimate * mean / math.exp(spread**2 / 2))
 
 
+def test_with_ibner_and_unchanged_history_nothing_counts_as_restated(closed):
+    causes = {
+        row["cause"] for row in closed.rows("from marts.reserve_movements where abs(amount) > 0.01")
+    }
+    assert "claim_revisions" in causes and "restated_data" not in causes
+
+
 def test_ibner_moves_open_claims_into_and_through_a_tower(closed):
     line = one(closed, "claim_development", lob="GROWING", age_months=0)
     assert (line["factor"], line["factor_sd"], line["claims"]) == pytest.approx((1.5, 0.3, 40))

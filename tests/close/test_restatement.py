@@ -193,3 +193,21 @@ def test_overrides_carry_forward_and_cannot_vanish(restated, tmp_path):
         pass
     named = [fault.problem.partition(".")[0] for fault in refusal.value.faults]
     assert named == ["finding F1", "override F", "override IDLE", "override M", "override R"]
+
+
+def test_a_new_currency_for_the_book_or_a_treaty_is_a_move_in_rates(quarters, tmp_path):
+    book = shutil.copytree(quarters[1].book, tmp_path / "book")
+    shutil.rmtree(book / "extracts/2026Q1")
+    (book / "book.toml").write_text('currency = "USD"')
+    (book / "extracts/fx_rates.csv").write_text(
+        "currency,date,rate\nEUR,2026-06-30,2\nGBP,2026-06-30,2.4\n"
+    )
+    old = "GBP,2021-01-01,2021-12-31,1000000,3000000,,,,,0.4,964000"
+    replace(book, "treaties", old, "EUR,2021-01-01,2021-12-31,1200000,3600000,,,,,0.4,1156800")
+    rows = close(book, "2026Q2").rows("from marts.reserve_movements where layer = 1")
+    moves = {(row["treaty_id"], row["cause"]): row["ibnr"] for row in rows}
+    for key in (("MOT-IE", 2023, 1), ("LIA-UK", 2021, 1)):
+        assert moves[key[0], "exchange_rates"] == pytest.approx(quarters[1].layers()[key]["ibnyr"])
+        assert moves.get((key[0], "restated_data"), 0) == pytest.approx(0, abs=0.01)
+    # Two quarters of the fourth year's 20 points.
+    assert moves["MOT-IE", "expected_emergence"] == pytest.approx(-2 * 0.1 * IRISH_YEAR)

@@ -7,7 +7,16 @@ from collections.abc import Iterator
 from scipy import stats
 
 from treatyline.actuarial.treaty.emergence import Cover
-from treatyline.demo.market import CLOSE_DATE, LINES, MOTOR_PAID, RATES, YEARS, rounded, stream
+from treatyline.demo.market import (
+    CLOSE_DATE,
+    LINES,
+    MOTOR_PAID,
+    QUARTER_ENDS,
+    RATES,
+    YEARS,
+    rounded,
+    stream,
+)
 from treatyline.demo.pricing import Row
 from treatyline.quarter import Quarter
 
@@ -98,8 +107,8 @@ def booked_rows() -> Iterator[Row]:
 
 
 def control_rows(premiums: list[Row], claims: list[Row]) -> Iterator[Row]:
-    """The ledger's totals at each of the year's quarter ends, by currency."""
-    for day in (Quarter(CLOSE_DATE.year, number).end for number in range(1, 5)):
+    """The ledger's totals at each of the last five quarter ends, by currency."""
+    for day in reversed(QUARTER_ENDS):
         totals: Counter[tuple[str, str]] = Counter()
         for booking in (row for row in premiums if row["booking_date"] <= day):
             totals["premium", booking["currency"]] += round(100 * booking["amount"])

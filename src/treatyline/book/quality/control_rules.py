@@ -76,6 +76,15 @@ CONTROL_RULES: dict[str, tuple[Rule, ...]] = {
                 where g.generator_id = t.generator_id and g.uw_year = t.uw_year)""",
         ),
         Never(
+            "segment",
+            "is neither in triangles nor a line of the treaties",
+            "Correct the name. A construction cover's factors are set in selections",
+            f"""{_IN_FORCE} and segment not in (
+                select segment from typed_triangles where segment is not null
+                union select lob from typed_treaties where lob is not null)
+                and segment is not null""",
+        ),
+        Never(
             "parameter",
             "cannot take that value in this generator's law",
             "A pareto law has no scale, a custom law has neither, and only a gpd's shape may be 0 "
