@@ -12,7 +12,7 @@ def pytest_collection_modifyitems(items):
     """Keep the tests that share a closed book on one worker, so that it is closed once."""
     modules = {}
     for item in items:
-        if shared := {"small", "demo", "quarters"}.intersection(item.fixturenames):
+        if shared := {"small", "demo", "quarters", "worked"}.intersection(item.fixturenames):
             modules[item.path] = min(shared)
     for item in items:
         item.add_marker(pytest.mark.xdist_group(modules.get(item.path, item.path.stem)))

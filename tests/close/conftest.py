@@ -5,7 +5,8 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.support import Close, close, copy_small_book, treatyline, unavailable
+from tests.close.worked_book import SETTINGS, TABLES
+from tests.support import Close, close, copy_small_book, treatyline, unavailable, write_book
 
 # Fails the close on any attempt to look up or reach a host.
 NO_NETWORK = """
@@ -43,6 +44,11 @@ def quarters(tmp_path_factory):
         settings.write('\n[[sources]]\nfiles = "2026Q1/premiums*"\nunits = 1000\n')
     first = close(book, "2025Q3", "--through", "2025Q4")
     return first, Close(book, book / "closes/2025Q4/r1", first.output)
+
+
+@pytest.fixture(scope="session")
+def worked(tmp_path_factory):
+    return close(write_book(tmp_path_factory.mktemp("worked"), SETTINGS, **TABLES), "2025Q4")
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""`treatyline optimise` on a book with no lines or covers. `test_capital` has its answers."""
+"""`treatyline optimise` on a book with no lines or covers. `test_what_to_buy` has its answers."""
 
 import pytest
 
