@@ -105,18 +105,10 @@ class BookLayer:
 
     @cached_property
     def terms(self) -> Layer:
-        index, layer = self.clauses.index, self._written_terms
+        row, index = self.row, self.clauses.index
+        layer = Layer(_or(row.retention, 0.0), _or(row.limit), _or(row.aad, 0.0), _or(row.aal))
         layer = index.applied(layer, self.index_factor) if index else layer
         return layer.with_reinstatements(_or(self.row.reinstatements))
-
-    @property
-    def nominal_terms(self) -> Layer:
-        return self._written_terms.with_reinstatements(_or(self.row.reinstatements))
-
-    @property
-    def _written_terms(self) -> Layer:
-        row = self.row
-        return Layer(_or(row.retention, 0.0), _or(row.limit), _or(row.aad, 0.0), _or(row.aal))
 
     @property
     def foreign_generators(self) -> list[str]:
