@@ -42,6 +42,23 @@ def test_the_simulated_year(worked):
     assert gross["mean"] == pytest.approx(620, abs=4 * gross["mean_error"])
 
 
+def test_the_income_statement(worked):
+    rows, hits = by(worked, "income_statement", "programme", "item"), stats.poisson(0.1)
+    excess = 150 * hits.pmf(1) + 300 * hits.pmf(2) + 400 * hits.sf(2)
+    reinstated = 50 * (0.75 * hits.pmf(1) + hits.sf(1))
+    expected = {
+        "premium": (1050, -50, -0.25 * 950),
+        "reinstatement_premium": (0, -reinstated, 0.25 * reinstated),
+        "expenses": (-210, 0, 0.3 * 250),
+        "losses": (-620, excess, 0.25 * (600 - excess)),
+    }
+    expected["result"] = np.sum(list(expected.values()), axis=0)
+    for item, parts in expected.items():
+        found = [rows["today", item][n] for n in ("gross", "excess", "quota_share", "net")]
+        sampling_error = 1e-6 if item in ("premium", "expenses") else 1
+        assert found == pytest.approx([*parts, sum(parts)], abs=sampling_error), item
+
+
 def test_the_ceded_reserves(worked):
     ceded = by(worked, "outward_reserves", "cover_id")
     # The two claims of the storm are one event of 200, of which 20 is paid.
@@ -78,6 +95,15 @@ def test_the_exposure(worked):
     assert [
         ahead[shock, "R3", 2]["runoff_exposure"] for shock in ("base", "prudent")
     ] == pytest.approx([30, 45])
+
+
+def test_a_cohort_builds_up_and_is_released(worked):
+    rows = by(worked, "exposure_cohorts", "shock", "cohort", "years_ahead")
+    covers = sum(row["mean"] for row in worked.rows("from marts.outward_programme"))
+    # Fire has paid 40% at 12 months and 80% at 24. The FAC's cargo has paid half, and then all.
+    for cohort in (1, 2):
+        found = [rows["base", cohort, cohort + age]["amount"] for age in (0, 1)]
+        assert found == pytest.approx([0.6 * covers + 0.5 * 60, 0.2 * covers])
 
 
 def test_the_gross_best_estimate(worked):
@@ -138,6 +164,17 @@ def test_the_scr_is_its_parts(worked):
     assert net["scr"] == pytest.approx(bscr + 0.03 * (earned + earned - 1.2 * before))
     assert net["solvency_ratio"] == pytest.approx(2000 / net["scr"])
     assert f"SCR: {net['scr']:,.0f}" in worked.output.stdout
+
+
+def test_the_two_views_of_capital_stand_side_by_side(worked):
+    rows, net = by(worked, "capital_comparison", "risk"), amounts(worked)
+    internal = by(worked, "internal_capital", "name")
+    a, b = net["non_life"], net["default_type1"]
+    formula = {"underwriting": a, "default": b, "total": math.sqrt(a * a + a * b + b * b)}
+    for risk, charge in formula.items():
+        own = internal[risk]["capital"]
+        found = [rows[risk][n] for n in ("standard_formula", "internal", "ratio")]
+        assert found == pytest.approx([charge, own, own / charge])
 
 
 def test_results_say_what_they_rest_on(worked):

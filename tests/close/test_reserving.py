@@ -297,6 +297,16 @@ def test_the_back_test_forecasts_the_next_quarter(closed):
     assert stats.poisson.cdf(0, 0.2) < found["pit"] < stats.poisson.cdf(1, 0.2)
 
 
+def test_the_back_tests_scores_sum_up_its_forecasts(closed):
+    rows = closed.rows("from marts.backtest where method = 'generators'")
+    scores = one(closed, "backtest_scores", method="generators")
+    errors = np.array([row["actual_cost"] - row["expected_cost"] for row in rows])
+    counted = [row for row in rows if row["pit"] is not None]
+    assert scores["cost_rmse"] == pytest.approx(math.sqrt(np.mean(errors**2)))
+    assert scores["coverage"] == pytest.approx(np.mean([0.05 <= r["pit"] <= 0.95 for r in counted]))
+    assert scores["crps"] == pytest.approx(np.mean([row["crps"] for row in counted]))
+
+
 def test_the_back_test_knows_only_what_the_earlier_close_knew(earlier, closed):
     def costs(basis):
         query = f"from marts.boni_mali where quarter = '2025Q3' and basis = '{basis}'"
