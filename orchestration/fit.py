@@ -1,14 +1,12 @@
 """`treatyline fit`."""
 
-import sys
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from treatyline.book.limits import RESAMPLES
-from treatyline.errors import Refusal, WrongCall
+from treatyline.errors import Refusal
 from treatyline.orchestration.options import (
     DateOrder,
     DecimalMark,
@@ -18,7 +16,9 @@ from treatyline.orchestration.options import (
     Plots,
     Units,
     finite,
+    tell,
 )
+from treatyline.standalone import RANGES
 
 app = typer.Typer()
 
@@ -66,13 +66,15 @@ def fit(
     index: Annotated[Path | None, _file("Restate the losses: columns year and value.")] = None,
     exposures: Annotated[Path | None, _file("Columns year and exposure.")] = None,
     to_year: Annotated[
-        int | None, typer.Option(min=1900, max=2200, help="Restate to this year. Else the last.")
+        int | None, typer.Option(**RANGES["to_year"], help="Restate to this year. Else the last.")
     ] = None,
     as_if: Annotated[AsIf, typer.Option(help="How to restate.")] = AsIf.OCCURRENCE,
     selection: Annotated[Selection, typer.Option(help="How to choose a law.")] = Selection.AIC,
-    min_losses: Annotated[int, typer.Option(min=3, help="The fewest to fit.")] = 10,
-    resamples: Annotated[int, typer.Option(min=19, max=RESAMPLES, help="Bootstrap samples.")] = 199,
-    seed: Annotated[int, typer.Option(min=0, help="Of the bootstrap.")] = 0,
+    min_losses: Annotated[
+        int, typer.Option(**RANGES["min_losses"], help="The fewest to fit.")
+    ] = 10,
+    resamples: Annotated[int, typer.Option(**RANGES["resamples"], help="Bootstrap samples.")] = 199,
+    seed: Annotated[int, typer.Option(**RANGES["seed"], help="Of the bootstrap.")] = 0,
     hill: Annotated[
         list[int] | None,
         typer.Option(
@@ -86,19 +88,17 @@ def fit(
     encoding: Encoding = None,
 ) -> None:
     """Fit frequency and severity laws to the losses of one file, without a book."""
-    _check_call(threshold, law, cap, tail_threshold)
     from treatyline.actuarial import NotComputable
     from treatyline.actuarial.calibration.inputs import Options
-    from treatyline.actuarial.calibration.standalone import Wanted, fit_losses
+    from treatyline.actuarial.calibration.standalone import Wanted
     from treatyline.book.lone_file import source_from_options
-    from treatyline.book.loss_file import read_loss_files
     from treatyline.reports import fit_text
     from treatyline.reports.text import print_csv
+    from treatyline.standalone.fits import fit_history
 
     source = source_from_options(
         units=units, decimal=decimal, date_order=date_order, encoding=encoding
     )
-    files = read_loss_files(file, exposures, index, source, to_year)
     options = Options(
         as_if.value,
         min_losses=min_losses,
@@ -107,10 +107,11 @@ def fit(
         seed=seed,
     )
     wanted = Wanted(threshold, law and law.value, cap, tail_threshold, to_year)
-    fitted = fit_losses(files.losses, files.exposures, files.index, wanted, options)
-    for note in files.notes + ([] if hill else fitted.notes + fit_text.caveats(fitted)):
-        print(note, file=sys.stderr)
-    if plots and fitted.calibration.fits["selected"].any():
+    history = fit_history(file, exposures, index, source, wanted, options)
+    fitted = history.fit
+    for note in history.files.notes + ([] if hill else fitted.notes + fit_text.caveats(fitted)):
+        tell(note)
+    if plots and history.has_law:
         from treatyline.reports.fit_plots import write_plots
 
         write_plots(fitted, plots)
@@ -120,27 +121,9 @@ def fit(
         except NotComputable as reason:
             raise Refusal(f"{file.name}: {reason}.") from None
         (print_csv if output is Format.CSV else fit_text.print_tail_estimates)(estimates)
-    elif not fitted.calibration.fits["selected"].any():
+    elif not history.has_law:
         raise Refusal(f"{file.name}: no law was fitted.")
     elif output is Format.CSV:
         print_csv(fitted.calibration.fits)
     else:
         fit_text.print_fits(fitted)
-
-
-def _check_call(
-    threshold: float | None,
-    law: Law | None,
-    cap: float | None,
-    tail_threshold: float | None,
-) -> None:
-    for flag, amount, owner in (
-        ("cap", cap, Law.PARETO),
-        ("tail-threshold", tail_threshold, Law.SPLICED),
-    ):
-        if amount is not None and law not in (None, owner):
-            raise WrongCall(f"--{flag} applies only to --law {owner}.")
-        if amount is not None and amount <= (threshold or 0):
-            raise WrongCall(f"--{flag} must be above the threshold.")
-    if threshold is None and (tail_threshold or law is Law.SPLICED):
-        raise WrongCall("A spliced law needs --threshold, where its body starts.")

@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 import math
+import sys
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -15,6 +16,10 @@ _PICTURES = (".html", ".svg", ".png", ".pdf")
 class Format(StrEnum):
     TABLE = "table"
     CSV = "csv"
+
+
+def tell(note: str) -> None:
+    print(note, file=sys.stderr)
 
 
 def finite(value: float | None) -> float | None:

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal
 import typer
 
 from treatyline.book import limits
-from treatyline.orchestration.options import DateOrder, DecimalMark, Encoding, Format, Output
+from treatyline.orchestration.options import DateOrder, DecimalMark, Encoding, Format, Output, tell
+from treatyline.standalone import RANGES
 
 app = typer.Typer()
 
@@ -82,7 +83,7 @@ def price(
     index: Annotated[Path | None, _file("year, value: restates the losses.")] = None,
     exposures: Annotated[Path | None, _file("year, exposure: weighs their years.")] = None,
     to_year: Annotated[
-        int | None, _option("The year to restate them to. Default: the last.", min=1900, max=2200)
+        int | None, _option("The year to restate them to. Default: the last.", **RANGES["to_year"])
     ] = None,
     law: Annotated[Law | None, _option("The law to fit to them. Default: gpd.")] = None,
     hill: Annotated[
@@ -114,6 +115,10 @@ def price(
     encoding: Encoding = None,
 ) -> None:
     """Price a layer or a tower, without a book."""
-    from treatyline.orchestration.price_run import run
+    from treatyline.reports.price_text import print_prices
+    from treatyline.reports.text import print_csv
+    from treatyline.standalone.prices import price_options_given, require_a_price
 
-    run(context.params)
+    prices = price_options_given(context.params, tell)
+    (print_csv if output is Format.CSV else print_prices)(prices)
+    require_a_price(prices)

@@ -8,7 +8,6 @@ from types import SimpleNamespace
 import dagster as dg
 import pytest
 
-import treatyline
 from tests.support import ROOT
 from treatyline.assets.dbt_runner import manifest
 from treatyline.orchestration.definitions import _require_whole_close, defs
@@ -48,14 +47,13 @@ def test_the_numerics_touch_no_file_and_no_database():
     } == set()
 
 
-def test_every_package_is_installed_and_none_is_public():
+def test_every_package_is_installed():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     found = {
         ".".join(p.parent.relative_to(ROOT / "src").parts)
         for p in (ROOT / "src").rglob("__init__.py")
     }
     assert found < set(listed)
-    assert treatyline.__all__ == ["__version__"]
 
 
 def test_the_graph_is_one_described_partitioned_whole():

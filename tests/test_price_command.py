@@ -250,6 +250,14 @@ def test_a_tower_from_a_file(file):
         invoke(MODEL, file("layers", "retention,limit", "10,6", "15,5"))
 
 
+def test_a_tower_from_a_file_is_priced_as_its_options_are(file):
+    losses = ["--losses", reference("public/secura_re.csv"), "--threshold", "2.5e6"]
+    tower = file("layers", "retention,limit", "3e6,2e6")
+    assert prices(losses, tower) == prices(losses, "--retention 3e6 --limit 2e6")
+    with pytest.raises(Refusal, match="index clause cannot be applied"):
+        invoke(MODEL, file("layers", "retention,index_clause", "10,franchise"))
+
+
 def test_an_infinite_mean_stops_only_the_unlimited_layer():
     pareto = "--severity pareto --frequency-mean 1 --threshold 1 --shape 1"
     bounded, unlimited = prices(pareto, "--layer 2xs2", ["--layer", "unlimited xs 4"])

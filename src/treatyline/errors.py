@@ -14,17 +14,17 @@ class Refusal(Exception):
 
 
 class WrongCall(Refusal):
-    """The command was given something other than what it takes."""
+    """The command or function was given something other than what it takes."""
 
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing to correct. `row` counts as a spreadsheet does."""
+    """One thing to correct. `row` counts as a spreadsheet does, or is a frame's label."""
 
     file: str
     problem: str
     remedy: str
-    row: int | None = None
+    row: int | str | None = None
     column: str | None = None
     value: str | None = None
     sheet: str | None = None
@@ -35,15 +35,23 @@ class Fault:
         return f"{where}: {found}{self.problem}. {self.remedy}."
 
 
-def place(file: str | None, sheet: str | None, row: int | None, column: str | None = None) -> str:
+def place(
+    file: str | None, sheet: str | None, row: int | str | None, column: str | None = None
+) -> str:
     parts = {"": file, "sheet ": sheet, "row ": row, "column ": column}
     return ", ".join(f"{name}{at}" for name, at in parts.items() if at)
 
 
 class FaultyInput(Refusal):
+    """The data breaks a rule. The message gives each fault's place and remedy."""
+
     def __init__(self, faults: Sequence[Fault]) -> None:
         super().__init__(describe_faults(faults))
         self.faults = faults
+
+    def __reduce__(self) -> tuple[type, tuple[Sequence[Fault]]]:
+        # A worker process hands its error back by pickle, which would call this with the message.
+        return type(self), (self.faults,)
 
 
 def describe_faults(faults: Sequence[Fault]) -> str:

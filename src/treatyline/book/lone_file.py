@@ -1,4 +1,4 @@
-"""Read one file without a book, under the same rules as in one."""
+"""Read one file or frame without a book, under the same rules as in one."""
 
 from pathlib import Path
 from typing import Any
@@ -9,12 +9,14 @@ from pydantic import ValidationError
 from treatyline.book.database import connect, read_frame, run
 from treatyline.book.intake import check_table
 from treatyline.book.quality.rules import create_typed_table, find_broken
-from treatyline.book.reading.loader import create_raw_schema, load_table
+from treatyline.book.reading.frames import Frame, advise
+from treatyline.book.reading.loader import create_raw_schema, load_frame, load_table
 from treatyline.book.reading.sheets import Request
 from treatyline.book.schema.columns import Table
 from treatyline.book.sources import Source
 from treatyline.errors import FaultyInput, WrongCall
 
+Lone = Path | Frame
 _OPTIONS = {
     "movements": "Add --incremental or --cumulative",
     "units": "Add --units 1000 to scale them, or --units 1 to keep them",
@@ -23,13 +25,17 @@ _OPTIONS = {
 
 
 def read_lone_file(
-    path: Path, table: Table, source: Source | None
+    path: Lone, table: Table, source: Source | None
 ) -> tuple[pd.DataFrame, list[str]]:
     """Return the file's typed rows, and what should be said about reading it."""
-    request = Request(path.name, table, source or Source(files=path.name), None, _as_option)
+    source = source or Source(files=path.name)
     with connect() as connection:
         create_raw_schema(connection)
-        load_table(connection, table, path.parent, [request])
+        if isinstance(path, Frame):
+            load_frame(connection, path, Request(path.name, table, source, None, advise))
+        else:
+            request = Request(path.name, table, source, None, _as_option)
+            load_table(connection, table, path.parent, [request])
         create_typed_table(connection, table)
         if faults := check_table(connection, table, find_broken).faults:
             raise FaultyInput(faults)
@@ -38,9 +44,10 @@ def read_lone_file(
     return rows, [note for (note,) in notes]
 
 
-def source_from_options(**options: Any) -> Source:
+def source_from_options(incremental: bool | None = None, **options: Any) -> Source:
+    movements = None if incremental is None else ["value"] * incremental
     try:
-        return Source(files="*", **options)
+        return Source(files="*", movements=movements, **options)
     except ValidationError as error:
         detail = error.errors()[0]
         flag = str(detail["loc"][0]).replace("_", "-")

@@ -2,11 +2,10 @@
 
 import math
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import pandas as pd
 
-from treatyline.book.lone_file import read_lone_file
+from treatyline.book.lone_file import Lone, read_lone_file
 from treatyline.book.schema.columns import Table
 from treatyline.book.schema.pricing import EXPOSURES, INDICES, LOSSES
 from treatyline.book.sources import Source
@@ -37,6 +36,7 @@ class LossFiles:
     Losses without a `generator_id` take the file's name. Every loss has a `year`, or none has.
     """
 
+    name: str
     losses: pd.DataFrame
     exposures: pd.DataFrame
     index: pd.DataFrame
@@ -44,16 +44,16 @@ class LossFiles:
 
 
 def read_loss_files(
-    path: Path,
-    exposures: Path | None = None,
-    index: Path | None = None,
+    path: Lone,
+    exposures: Lone | None = None,
+    index: Lone | None = None,
     source: Source | None = None,
     to_year: int | None = None,
 ) -> LossFiles:
     notes: list[str] = []
     source = source or Source(files="*")
 
-    def read(file: Path | None, table: Table, how: Source) -> pd.DataFrame:
+    def read(file: Lone | None, table: Table, how: Source) -> pd.DataFrame:
         if file is None:
             return pd.DataFrame(columns=table.names)
         rows, said = read_lone_file(file, table, how)
@@ -75,10 +75,10 @@ def read_loss_files(
             levels[_differs(levels["index_id"])], "index_id", "is a second index", "Keep one"
         )
         levels["index_id"] = levels["index_id"].fillna(index.stem)
-    return LossFiles(losses, volumes, levels, notes)
+    return LossFiles(path.name, losses, volumes, levels, notes)
 
 
-def _losses(rows: pd.DataFrame, path: Path) -> pd.DataFrame:
+def _losses(rows: pd.DataFrame, path: Lone) -> pd.DataFrame:
     *others, last = rows["amount"]
     if len(others) > 2 and abs(last - math.fsum(others)) <= 1e-6 * last:
         remedy = "Remove it if it is a total, or move it up if it is a loss"

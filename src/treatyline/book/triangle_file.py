@@ -1,21 +1,18 @@
 """Read one triangle file on its own, and its selections, under the same rules as in a book."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import pandas as pd
 
-from treatyline.book.lone_file import read_lone_file, source_from_options
+from treatyline.book.lone_file import Lone, read_lone_file
 from treatyline.book.schema.others import TRIANGLES
 from treatyline.book.schema.reserves import LONE_SELECTIONS
 from treatyline.book.sources import Source
 from treatyline.errors import Fault, FaultyInput
 
-__all__ = ["read_selection_file", "read_triangle_file", "source_from_options"]
-
 
 def read_triangle_file(
-    path: Path, valuation_month: int | None = None, source: Source | None = None
+    path: Lone, valuation_month: int | None = None, source: Source | None = None
 ) -> tuple[pd.DataFrame, list[str]]:
     """Return the file's cells up to the valuation, and what should be said about reading it."""
     cells, notes = read_lone_file(path, TRIANGLES, source)
@@ -28,7 +25,7 @@ def read_triangle_file(
 
 
 def read_selection_file(
-    path: Path, cells: pd.DataFrame, source: Source
+    path: Lone, cells: pd.DataFrame, source: Source
 ) -> tuple[pd.DataFrame, list[str]]:
     """A row may leave out the segment or the measure, where the triangles have only one."""
     defaults = {

@@ -11,7 +11,7 @@ from treatyline.actuarial import Floats, NotComputable
 from treatyline.actuarial.calibration.as_if import identified
 from treatyline.actuarial.calibration.inputs import Options
 from treatyline.actuarial.calibration.sample import Sample
-from treatyline.actuarial.calibration.standalone import Wanted, fit_losses
+from treatyline.actuarial.calibration.standalone import FileFit, Wanted, fit_losses
 from treatyline.actuarial.calibration.tail import tail_estimates
 from treatyline.actuarial.losses.frequency import Frequency
 from treatyline.actuarial.losses.generators import Generator
@@ -41,11 +41,12 @@ def fit_file(
     index: pd.DataFrame,
     wanted: Wanted,
     hill: int | None,
+    fit: FileFit | None = None,
 ) -> tuple[list[Fitted], list[str]]:
     """Fit the law wanted, or Hill's tail to that many losses. Also return what to tell the user."""
     options, notes, laws = Options(), [], {}
     if not hill:
-        fit = fit_losses(losses, exposures, index, wanted, options)
+        fit = fit or fit_losses(losses, exposures, index, wanted, options)
         notes, laws = fit.notes, fit.laws()
     last_year = int(max([*losses["year"].unique(), *exposures["year"].unique()]))
     valuation = date(max([last_year, *losses["booking_date"].dropna().dt.year.unique()]), 12, 31)

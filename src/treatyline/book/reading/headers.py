@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from treatyline.book.reading.sheets import Request, Sheet
+from treatyline.book.reading.sheets import Request, Sheet, in_book_toml
 from treatyline.book.reading.values import read_date, read_number, read_period, trimmed
 from treatyline.book.schema.columns import mapping_key, plain_name
 from treatyline.book.schema.others import TRIANGLES
@@ -42,24 +42,25 @@ def age_headers(cells: Sequence[str], request: Request) -> dict[int, tuple[str, 
     names = [column_name(cell, request) for cell in cells]
     if request.table is not TRIANGLES or "value" in names:
         return {}
-    ages = {}
-    for position, cell in enumerate(cells):
-        number = read_number(trimmed(cell), amount=False)[0] or ""
-        # French triangles run N, N+1, N+2.
-        name = plain_name(number.removesuffix(".0") or cell)
-        age = _AGE.fullmatch("0" if name == "n" and position else name)
-        if age and age[2] in _AGE_UNITS and not re.search(r"[.,]\d*[1-9]|-\d", number or cell):
-            ages[position] = age[1], _AGE_UNITS[age[2]]
-        elif any(read_date(cell)) or read_period(cell):
-            ages[position] = trimmed(cell), "dates"
+    # French triangles run N, N+1, N+2.
+    named = ("0" if at and plain_name(cell) == "n" else cell for at, cell in enumerate(cells))
+    ages = {at: age for at, cell in enumerate(named) if (age := age_header(cell))}
     numbers = [int(age) for age, unit in ages.values() if unit != "dates"]
     # A row of data starts with its origin, and a header does not; its ages are in order.
     in_order = sorted(set(numbers)) in (numbers, numbers[::-1])
     return ages if len(ages) > 1 and in_order and (0 not in ages or "origin" in names) else {}
 
 
+def age_header(cell: str) -> tuple[str, str] | None:
+    number = read_number(trimmed(cell), amount=False)[0] or ""
+    age = _AGE.fullmatch(plain_name(number.removesuffix(".0") or cell))
+    if age and age[2] in _AGE_UNITS and not re.search(r"[.,]\d*[1-9]|-\d", number or cell):
+        return age[1], _AGE_UNITS[age[2]]
+    return (trimmed(cell), "dates") if any(read_date(cell)) or read_period(cell) else None
+
+
 def match_columns(
-    sheet: Sheet, row: int, header: Sequence[str], implied: Sequence[str] = ()
+    sheet: Sheet, row: int | None, header: Sequence[str], implied: Sequence[str] = ()
 ) -> dict[str, int]:
     """Return the position of each column that the header has. `implied` ones need none."""
     request, table = sheet.request, sheet.request.table
@@ -77,9 +78,8 @@ def match_columns(
         if meant := nearest(name, likely) or next((n for n in likely if _within(n, name)), None):
             absent.remove(meant)
             mapping = request.advise("columns", f'{{ "{trimmed(typed)}" = "{meant}" }}')
-            remedy = (
-                f'Name it {meant} if it is that. Or: {mapping}; "" in place of the name ignores it'
-            )
+            remedy = f"Name it {meant} if it is that. Or: {mapping}"
+            remedy += '; "" in place of the name ignores it' * (request.advise is in_book_toml)
             sheet.fault(f"is not a column of {table.name}", remedy, row, trimmed(typed))
         else:
             unused.append(trimmed(typed))

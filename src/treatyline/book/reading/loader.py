@@ -13,6 +13,7 @@ from treatyline.book.extracts import sha256
 from treatyline.book.reading import triangles
 from treatyline.book.reading.files import open_sheets
 from treatyline.book.reading.formats import read_columns
+from treatyline.book.reading.frames import Frame, read_frame_cells
 from treatyline.book.reading.headers import age_headers
 from treatyline.book.reading.layout import ROW, Grid, Header, find_header, read_long
 from treatyline.book.reading.mixed import check_mixed_column
@@ -50,14 +51,7 @@ def load_table(
     connection: Connection, table: Table, folder: Path, requests: Sequence[Request]
 ) -> None:
     """Create `raw.<table>` from its files, which may be none. Faults are recorded, not raised."""
-    columns = [f'"{name}" varchar' for name in table.names] + [
-        f"{n} integer" for n in table.derived
-    ]
-    run(
-        connection,
-        f"""create table raw.{table.name} (
-            row_id bigint, {", ".join(columns)}, {_PLACE}, source_sha256 varchar)""",
-    )
+    _create(connection, table)
     faults: list[Fault] = []
     seen: dict[str, str] = {}
     for request in requests:
@@ -70,6 +64,33 @@ def load_table(
             faults += _load_file(connection, folder / request.file, request, digest)
         except FaultyInput as refusal:
             faults += refusal.faults
+    _finish(connection, table, requests, faults)
+
+
+def load_frame(connection: Connection, frame: Frame, request: Request) -> None:
+    """As `load_table`, from a DataFrame."""
+    _create(connection, request.table)
+    sheet = Sheet(request, iter(()))
+    if laid_out := read_frame_cells(frame, sheet):
+        _append(connection, _standard_rows(sheet, *laid_out), sheet, digest="")
+    _record(connection, sheet)
+    _finish(connection, request.table, [request], sheet.faults)
+
+
+def _create(connection: Connection, table: Table) -> None:
+    columns = [f'"{name}" varchar' for name in table.names] + [
+        f"{n} integer" for n in table.derived
+    ]
+    run(
+        connection,
+        f"""create table raw.{table.name} (
+            row_id bigint, {", ".join(columns)}, {_PLACE}, source_sha256 varchar)""",
+    )
+
+
+def _finish(
+    connection: Connection, table: Table, requests: Sequence[Request], faults: list[Fault]
+) -> None:
     moving = {
         name: files
         for name in table.running
@@ -127,13 +148,16 @@ def _load_file(connection: Connection, path: Path, request: Request, digest: str
 
 def _read_sheet(sheet: Sheet, header: Header) -> pa.Table | None:
     """Return the sheet's rows as standard text, or None if its header is at fault."""
-    table, source, unit = sheet.request.table, sheet.request.source, None
+    unit = None
     if age_headers(header.cells, sheet.request):
         grid, unit = read_wide(sheet, header) or (None, None)
     else:
         grid = read_long(sheet, header)
-    if grid is None:
-        return None
+    return grid and _standard_rows(sheet, grid, unit)
+
+
+def _standard_rows(sheet: Sheet, grid: Grid, unit: str | None) -> pa.Table:
+    table, source = sheet.request.table, sheet.request.source
     cells, columns = grid.cells, list(table.columns)
     if table is TRIANGLES:
         cells, columns, unit = triangles.columns_for(sheet, cells, unit)

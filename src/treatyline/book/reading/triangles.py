@@ -142,7 +142,14 @@ def _require_cumulative(sheet: Sheet, cells: pd.DataFrame) -> None:
     cells = cells.dropna(subset=["age", "value"]).sort_values("age")
     before = cells.groupby([*_SEGMENT, "origin"])["value"].shift()
     falls = (cells["value"] < 0.9 * before)[(before > 0) & (cells["value"] != 0)]
+    # Increments that rise for some years fall in too few steps, but end far below their peak.
+    origins = cells.groupby([*_SEGMENT, "origin"])["value"].agg(["size", "max", "last"])
+    origins = origins[(origins["size"] > 2) & (origins["max"] > 0) & (origins["last"] != 0)]
+    sunk = origins["last"] < 0.5 * origins["max"]
     if len(falls) >= 3 and falls.mean() > 0.4:
-        remedy = sheet.request.advise("movements", '["value"]', "[]")
         problem = f"falls by over a tenth in {falls.mean():.0%} of its steps, as increments would"
-        sheet.fault(problem, remedy, column="value")
+    elif sunk.sum() >= 3 and sunk.mean() > 0.5:
+        problem = f"ends below half its peak in {sunk.mean():.0%} of origins, as increments would"
+    else:
+        return
+    sheet.fault(problem, sheet.request.advise("movements", '["value"]', "[]"), column="value")

@@ -1,9 +1,8 @@
-"""Price the layers of one call by each method that it gives data for, and print them."""
+"""Price the layers of one call by each method that it gives data for."""
 
 import math
-import sys
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -31,19 +30,18 @@ from treatyline.actuarial.pricing.quotes import (
     unpriced,
 )
 from treatyline.actuarial.pricing.simulation import simulated
-from treatyline.book.lone_file import source_from_options
-from treatyline.book.loss_file import read_loss_files
+from treatyline.book.lone_file import Lone, source_from_options
+from treatyline.book.loss_file import LossFiles, read_loss_files
 from treatyline.book.sources import Source
 from treatyline.errors import Fault, FaultyInput, Refusal, WrongCall
-from treatyline.orchestration import price_files, price_options
-from treatyline.orchestration.price_options import Options, layer_name
-from treatyline.reports.figures import amount
-from treatyline.reports.text import aligned, print_csv
+from treatyline.standalone import Tell, price_files, price_options
+from treatyline.standalone.fits import FittedHistory
+from treatyline.standalone.price_options import Options, layer_name
 
-_TERMS = dict.fromkeys(("retention", "limit", "aad", "aal", "reinstatements", "share"), "float64")
+TERMS = dict.fromkeys(("retention", "limit", "aad", "aal", "reinstatements", "share"), "float64")
 _COLUMNS = (
     {"layer": "str", "type": "str"}
-    | _TERMS
+    | TERMS
     | {name: kind for name, kind in QUOTES.items() if name != "reason"}
     | dict.fromkeys((*EXTRA_AMOUNTS, "reinstatement_error"), "float64")
     | {"reason": "str"}
@@ -54,64 +52,88 @@ _COLUMNS = (
 class Evidence:
     """What there is to price from. Losses are fitted by risk and by event, as layers need."""
 
-    generator: Generator | None
-    fits: dict[bool, list[Fitted]]
-    index: Index | None
-    profile: pd.DataFrame | None
+    generator: Generator | None = None
+    fits: Mapping[bool, list[Fitted]] = field(default_factory=dict)
+    index: Index | None = None
+    profile: pd.DataFrame | None = None
 
 
-def run(options: Options) -> None:
+def price_options_given(options: Options, tell: Tell) -> pd.DataFrame:
+    """Price what the command's options describe."""
     given = price_options.checked(options)
     basis, generator = price_options.basis_of(given), price_options.generator_of(given)
     source = source_from_options(**{n: given.get(n) for n in ("decimal", "date_order", "encoding")})
-    layers, profile = _tower(given, source), None
+    if "layers" in given:
+        layers = read_tower(Path(given["layers"]), source, tell)
+    else:
+        _check_tower(layers := price_options.layer_rows(given), WrongCall, tell)
+    profile = None
     if "profile" in given:
         profile, notes = price_files.read_profile(Path(given["profile"]), source)
-        _tell(notes)
-    fits, index = _fits(given, source, {row.loss_unit == "event" for row in layers})
-    evidence = Evidence(generator, fits, index, profile)
+        _tell_all(notes, tell)
+    evidence = _fitted(given, source, _units(layers), tell) if "losses" in given else Evidence()
+    evidence = replace(evidence, generator=generator, profile=profile)
+    return price_tower(layers, evidence, basis, given.get("simulate"), given["seed"])
+
+
+def price_tower(
+    layers: Sequence[Any],
+    evidence: Evidence,
+    basis: Basis,
+    simulate: int | None = None,
+    seed: int = 0,
+) -> pd.DataFrame:
     rows = [
-        {name: getattr(row, name) for name in ("type", *_TERMS)}
-        | {"layer": layer_name(row)}
-        | price
+        {name: getattr(row, name) for name in ("type", *TERMS)} | {"layer": layer_name(row)} | price
         for row in layers
-        for price in _prices(row, evidence, basis, given)
+        for price in _prices(row, evidence, basis, simulate, seed)
     ]
-    prices = typed_frame(rows, _COLUMNS)
-    (print_csv if given["output"] == "csv" else _print_table)(prices)
+    return typed_frame(rows, _COLUMNS)
+
+
+def require_a_price(prices: pd.DataFrame) -> None:
     if (prices["status"] == "failed").all():
         raise Refusal(f"No layer has a price: {prices['reason'].iloc[0]}.")
 
 
-def _tower(given: Options, source: Source) -> list[Any]:
-    if "layers" in given:
-        rows, notes = price_files.read_layers(Path(given["layers"]), source)
-        _tell(notes)
-    else:
-        rows = price_options.layer_rows(given)
-    overlaps, gaps = price_options.tower_faults(rows)
+def read_tower(file: Lone, source: Source, tell: Tell) -> list[Any]:
+    layers, notes = price_files.read_layers(file, source)
+    _tell_all(notes, tell)
+    _check_tower(layers, Refusal, tell)
+    return layers
+
+
+def evidence_of_fit(history: FittedHistory, layers: Sequence[Any]) -> Evidence:
+    """Price by the laws of this very fit, which took the losses of one event together."""
+    files, units = history.files, _units(layers)
+    _require_priceable(files, units)
+    if False in units and files.losses["event_id"].notna().any():
+        raise WrongCall(
+            "This fit adds up the losses of each event, and a layer is per risk. Give it the "
+            "loss_unit 'event', or fit the losses without their event_id."
+        )
+    fits, _ = fit_file(
+        files.losses, files.exposures, files.index, history.wanted, None, history.fit
+    )
+    return Evidence(fits=dict.fromkeys(units, fits), index=_index(files))
+
+
+def _check_tower(layers: Sequence[Any], refusal: type[Refusal], tell: Tell) -> None:
+    overlaps, gaps = price_options.tower_faults(layers)
     if overlaps:
-        refusal = Refusal if "layers" in given else WrongCall
         raise refusal(f"{overlaps[0]}. Correct one of them, or price alternatives one at a time.")
-    _tell(gaps)
-    return rows
+    _tell_all(gaps, tell)
 
 
-def _fits(
-    given: Options, source: Source, units: set[bool]
-) -> tuple[dict[bool, list[Fitted]], Index | None]:
-    if "losses" not in given:
-        return {}, None
-    path = Path(given["losses"])
+def _units(layers: Sequence[Any]) -> set[bool]:
+    return {row.loss_unit == "event" for row in layers}
+
+
+def _fitted(given: Options, source: Source, units: set[bool], tell: Tell) -> Evidence:
     exposures, index = (Path(given[n]) if n in given else None for n in ("exposures", "index"))
-    files = read_loss_files(path, exposures, index, source, given.get("to_year"))
-    _tell(files.notes)
-    if files.losses["year"].isna().any():
-        problem = "has no year or date, which a yearly price needs"
-        raise FaultyInput([Fault(path.name, problem, "Add a column year or date")])
-    if True in units and (files.losses.groupby("event_id")["generator_id"].nunique() > 1).any():
-        problem = "has an event under several generators, which are taken as independent"
-        raise FaultyInput([Fault(path.name, problem, "Remove the column generator_id")])
+    files = read_loss_files(Path(given["losses"]), exposures, index, source, given.get("to_year"))
+    _tell_all(files.notes, tell)
+    _require_priceable(files, units)
     wanted = Wanted(given.get("threshold"), given.get("law", "gpd"), to_year=given.get("to_year"))
     fits = {}
     for per_event in sorted(units):
@@ -119,11 +141,31 @@ def _fits(
         fits[per_event], notes = fit_file(
             losses, files.exposures, files.index, wanted, given.get("hill")
         )
-        _tell(notes)
-    return fits, next(iter(indices_by_name(files.index).values()), None)
+        _tell_all(notes, tell)
+    return Evidence(fits=fits, index=_index(files))
 
 
-def _prices(row: Any, evidence: Evidence, basis: Basis, given: Options) -> list[dict[str, Any]]:
+def _require_priceable(files: LossFiles, units: set[bool]) -> None:
+    if files.losses["year"].isna().any():
+        problem = "has no year or date, which a yearly price needs"
+        raise FaultyInput([Fault(files.name, problem, "Add a column year or date")])
+    if True in units and (files.losses.groupby("event_id")["generator_id"].nunique() > 1).any():
+        problem = "has an event under several generators, which are taken as independent"
+        raise FaultyInput([Fault(files.name, problem, "Remove the column generator_id")])
+
+
+def _index(files: LossFiles) -> Index | None:
+    return next(iter(indices_by_name(files.index).values()), None)
+
+
+def _tell_all(notes: Iterable[str], tell: Tell) -> None:
+    for note in notes:
+        tell(note)
+
+
+def _prices(
+    row: Any, evidence: Evidence, basis: Basis, simulate: int | None, seed: int
+) -> list[dict[str, Any]]:
     try:
         cover = Cover.of(row)
     except NotComputable as reason:
@@ -131,14 +173,15 @@ def _prices(row: Any, evidence: Evidence, basis: Basis, given: Options) -> list[
     outcomes, fits = {}, evidence.fits.get(cover.clauses.per_event, [])
     generators = [*filter(None, [evidence.generator]), *(fit.generator for fit in fits)]
     if fits:
-        inception = getattr(row, "inception", None) or date(2001, 1, 1)
+        stated = getattr(row, "inception", None)
+        inception = date(2001, 1, 1) if stated is None or pd.isna(stated) else stated
         outcomes["burning_cost"] = burnt = attempt(_burnt, fits, cover, evidence.index, inception)
         if isinstance(burnt, Estimate):
             cover = replace(cover, index_factor=burnt.figures.get("index_factor"))
     if generators:
         outcomes["frequency_severity"] = attempt(_modelled, generators, fits, cover)
-    if "simulate" in given:
-        simulation = partial(simulated, years=given["simulate"], seed=given["seed"])
+    if simulate:
+        simulation = partial(simulated, years=simulate, seed=seed)
         outcomes["simulation"] = attempt(lambda: simulation(_all_of(generators), cover))
     if evidence.profile is not None:
         outcomes["exposure"] = attempt(exposure_rated, evidence.profile, cover, basis.loss_ratio_cv)
@@ -174,24 +217,3 @@ def _all_of(things: Iterable[Any]) -> list[Any]:
     if reasons := [thing for thing in listed if isinstance(thing, str)]:
         raise NotComputable(reasons[0])
     return listed
-
-
-def _tell(notes: Iterable[str]) -> None:
-    for note in notes:
-        print(note, file=sys.stderr)
-
-
-def _print_table(prices: pd.DataFrame) -> None:
-    """Print each layer's methods side by side, without the figures that none of them has."""
-    for layer, methods in prices.groupby("layer", sort=False):
-        rows = [[layer, *methods["method"]], ["status", *methods["status"]]]
-        if len(methods) > 1:
-            rows.append(["selected", *("yes" if chosen else "" for chosen in methods["selected"])])
-        for name, values in methods.select_dtypes(float).drop(columns=list(_TERMS)).items():
-            if values.fillna(0).any():
-                largest = values.abs().max()
-                places = min(max(4 - math.floor(math.log10(largest)), 0), 8)
-                rows.append([name, *("" if pd.isna(v) else amount(v, places) for v in values)])
-        print(aligned(rows), end="\n\n")
-        for method in methods.dropna(subset="reason").itertuples():
-            print(f"{method.method}: {method.reason}.", end="\n\n")
