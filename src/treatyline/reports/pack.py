@@ -8,17 +8,17 @@ from typing import Any
 from treatyline.audit.catalogue import TESTS
 from treatyline.audit.sign_off import VERDICTS, pack_folder
 from treatyline.book import revisions
-from treatyline.book.database import records
+from treatyline.book.database import connect, insert_rows, records, run
 from treatyline.book.stored import Published
 from treatyline.reports.html import template
+from treatyline.reports.sheets import Sheet, write_sheets
 from treatyline.reports.text import aligned
-from treatyline.reports.workbook import open_workbook, write_sheet
 
 Json = dict[str, Any]
 PAGE = "pack.html"
-_TEXTS = ("test", "subject", "verdict", "threshold", "evidence", "accepted_reason")
-_COLUMNS = dict.fromkeys(_TEXTS, "VARCHAR") | {"blocks": "BOOLEAN"}
-_COLUMNS |= dict.fromkeys(("statistic", "scr_impact"), "DOUBLE")
+_TYPES = {"blocks": "boolean", "statistic": "double", "scr_impact": "double"}
+_TESTS = ["test", "subject", "verdict", "threshold", "evidence", "accepted_reason", *_TYPES]
+_TYPES |= {"date": "date", "due": "date"}
 _VERDICTS = ("pass", "warn", "fail", "not_testable")
 
 
@@ -32,14 +32,20 @@ def write_pack(close: Published, tests: list[Json]) -> Path:
         close=str(close), manifest_sha256=digest, tests=TESTS, validation=tests, findings=findings
     )
     (folder / PAGE).write_text(page, encoding="utf-8")
-    with open_workbook(folder / "pack.xlsx") as book:
-        write_sheet(book, "tests", [*_COLUMNS.items()], [[t[c] for c in _COLUMNS] for t in tests])
-        if findings:
-            columns = [
-                (name, "DOUBLE" if name == "scr_impact" else "VARCHAR") for name in findings[0]
-            ]
-            write_sheet(book, "findings", columns, [[*row.values()] for row in findings])
+    _write_workbook(folder / "pack.xlsx", {"tests": tests, "findings": findings})
     return folder
+
+
+def _write_workbook(path: Path, tables: dict[str, list[Json]]) -> None:
+    sheets = []
+    with connect() as connection:
+        for name, rows in ((name, rows) for name, rows in tables.items() if rows):
+            columns = _TESTS if name == "tests" else list(rows[0])
+            types = ", ".join(f'"{column}" {_TYPES.get(column, "varchar")}' for column in columns)
+            run(connection, f"create table {name} ({types})")
+            insert_rows(connection, name, [[row[column] for column in columns] for row in rows])
+            sheets.append(Sheet(name, f"from {name}", len(rows)))
+        write_sheets(connection, path, sheets)
 
 
 def describe_pack(tests: list[Json], folder: Path) -> str:

@@ -58,11 +58,7 @@ class Unique(Rule):
 
     @property
     def broken(self) -> str:
-        return f"{self.rows_with_key} > 1"
-
-    @property
-    def rows_with_key(self) -> str:
-        return f"count(*) over (partition by {_quoted(self.key)})"
+        return f"count(*) over (partition by {_quoted(self.key)}) > 1"
 
 
 @dataclass(frozen=True)
