@@ -1,5 +1,6 @@
 """The commands that audit a published close."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -70,11 +71,10 @@ def verify(
     from treatyline.audit import verification
     from treatyline.book.signatures import read_signatures
     from treatyline.book.stored import Published
-    from treatyline.orchestration.close import close_quarter
     from treatyline.reports.audit_text import describe_verification
 
     close = Published(book, Quarter.parse(quarter), revision)
-    found = verification.verify(close, close_quarter if replay else None)
+    found = verification.verify(close, _replay if replay else None)
     signed = [one for one in read_signatures(book, close.quarter) if one.revision == close.revision]
     print(describe_verification(str(close), found, signed))
     raise typer.Exit(0 if found.holds else 1)
@@ -130,11 +130,10 @@ def validate(book: Book, quarter: QuarterName, revision: Revision = None) -> Non
     """Run every validation test on a close, and write the pack."""
     from treatyline.audit import validation, verification
     from treatyline.book.stored import Published
-    from treatyline.orchestration.close import close_quarter
     from treatyline.reports.pack import describe_pack, write_pack
 
     close = Published(book, Quarter.parse(quarter), revision)
-    tests = validation.run_tests(close, verification.verify(close, close_quarter))
+    tests = validation.run_tests(close, verification.verify(close, _replay))
     print(describe_pack(tests, write_pack(close, tests)))
     raise typer.Exit(int(any(test["blocks"] for test in tests)))
 
@@ -155,3 +154,12 @@ def docs(
 
     output.write_bytes(documentation(close.folder / revisions.DATABASE))
     print(f"Wrote {output}")
+
+
+def _replay(copy: Path, quarter: Quarter) -> object:
+    """A replay closes a temporary copy, whose run has no place in a team's history."""
+    from treatyline.orchestration.close import close_quarter
+    from treatyline.orchestration.instance import HISTORY_VARIABLE
+
+    os.environ.pop(HISTORY_VARIABLE, None)
+    return close_quarter(copy, quarter)

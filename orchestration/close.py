@@ -17,7 +17,7 @@ from treatyline.book.extracts import find_extracts, require_book
 from treatyline.book.settings import read_settings
 from treatyline.book.signatures import require_reason
 from treatyline.errors import DISK_FULL, Refusal, is_disk_full
-from treatyline.orchestration.instance import BOOK_VARIABLE, REASON, STARTED_FROM, dagster_home
+from treatyline.orchestration.instance import BOOK_VARIABLE, REASON, STARTED_FROM, opened_history
 from treatyline.quarter import Quarter
 from treatyline.reports.faults import fault_list_path
 
@@ -67,12 +67,11 @@ def close_quarter(book: Path, quarter: Quarter, reason: str | None = None) -> Cl
 def _run_job(book: Path, quarter: Quarter, reason: str | None) -> Any:
     # The stack makes millions of lasting objects, and collecting often would walk them each time.
     gc.set_threshold(200_000, 20, 100)
-    from treatyline.orchestration.definitions import defs  # noqa: I001 (turns telemetry off)
-    from dagster import DagsterInstance
+    from treatyline.orchestration.definitions import defs
     from treatyline.orchestration.run_history import kept_open
 
     os.environ[BOOK_VARIABLE] = str(book)
-    with DagsterInstance.from_config(str(dagster_home(book))) as instance, kept_open(instance):
+    with opened_history(book) as instance, kept_open(instance):
         return defs.resolve_job_def("close").execute_in_process(
             _QUIET,
             instance=instance,

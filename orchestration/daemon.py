@@ -51,6 +51,7 @@ def daemon(
 
     from treatyline.book.extracts import require_book
     from treatyline.book.schema import TABLES
+    from treatyline.book.workspace import workspace
     from treatyline.orchestration.instance import daemon_home
     from treatyline.orchestration.processes import running
 
@@ -64,7 +65,7 @@ def daemon(
     program, log = ["treatyline.orchestration.run_daemon", "run"], home / "daemon.log"
     try:
         with (
-            FileLock(home / "lock", timeout=0),
+            FileLock(workspace(book) / "daemon.lock", timeout=0),
             running(program, book, home, log, {_VARIABLE: json.dumps(asdict(operation))}) as own,
         ):
             print(f"The daemon is running, and logs to {log}  (Ctrl+C stops it)", flush=True)

@@ -1,12 +1,23 @@
-"""Each book keeps its own Dagster run history, shared by the command line and the UI."""
+"""Each book has one Dagster run history, in its own folder or in PostgreSQL."""
 
 import json
+import logging
+import os
 import tempfile
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from treatyline.book.workspace import workspace
 
-BOOK_VARIABLE = "TREATYLINE_BOOK"
+if TYPE_CHECKING:
+    from dagster import DagsterInstance
+
+BOOK_VARIABLE, HISTORY_VARIABLE = "TREATYLINE_BOOK", "TREATYLINE_HISTORY"
+# What Dagster is given: that address with its driver, and without its password.
+_URL_VARIABLE = "TREATYLINE_DAGSTER_URL"
 # Tags of a run.
 STARTED_FROM, REASON, PARTITION = (
     "treatyline/started_from",
@@ -35,23 +46,64 @@ _QUEUED = """\
 concurrency:
   runs:
     max_concurrent_runs: 1
+"""
+_SQLITE = """\
 storage:
   sqlite:
     base_dir: {home}
 """
+_POSTGRES = f"""\
+storage:
+  postgres:
+    postgres_url:
+      env: {_URL_VARIABLE}
+"""
 
 
 def dagster_home(book: Path) -> Path:
-    home = workspace(book) / "dagster"
-    if not home.is_dir():
-        from dagster import DagsterInstance
+    """Return the folder of the history's settings, once the history is known to be usable."""
+    local, shared = workspace(book) / "dagster", workspace(book) / "postgres"
+    if not _is_shared():
+        if shared.is_dir():
+            logging.getLogger("treatyline.progress").info(
+                "%s is not set, so this book's history in PostgreSQL is not used", HISTORY_VARIABLE
+            )
+        return _made(local, _start_sqlite)
+    from treatyline.orchestration import postgres
 
+    identity = (_made(shared, _start_postgres) / "book_id").read_text()
+    os.environ[_URL_VARIABLE] = postgres.prepare(book.resolve(), identity)
+    return shared
+
+
+def daemon_home(book: Path) -> Path:
+    home = dagster_home(book) / "daemon"
+    home.mkdir(exist_ok=True)
+    local = _SQLITE.format(home=json.dumps(str(home.parent), ensure_ascii=False))
+    settings = _SETTINGS + _QUEUED + (_POSTGRES if _is_shared() else local)
+    (home / "dagster.yaml").write_text(settings, encoding="utf-8")
+    return home
+
+
+@contextmanager
+def opened_history(book: Path) -> Iterator["DagsterInstance"]:
+    from dagster import DagsterInstance
+
+    with DagsterInstance.from_config(str(dagster_home(book))) as instance:
+        yield instance
+
+
+def _is_shared() -> bool:
+    return bool(os.environ.get(HISTORY_VARIABLE))
+
+
+def _made(home: Path, start: Callable[[Path], None]) -> Path:
+    if not home.is_dir():
         # Made aside and renamed, since a kill or a full disk would leave half a database.
         with tempfile.TemporaryDirectory(dir=home.parent) as folder:
             fresh = Path(folder, home.name)
             fresh.mkdir()
-            (fresh / "dagster.yaml").write_text(_SETTINGS + _AT_ONCE)
-            DagsterInstance.from_config(str(fresh)).dispose()
+            start(fresh)
             try:
                 fresh.rename(home)
             except OSError:
@@ -60,9 +112,13 @@ def dagster_home(book: Path) -> Path:
     return home
 
 
-def daemon_home(book: Path) -> Path:
-    home = dagster_home(book) / "daemon"
-    home.mkdir(exist_ok=True)
-    settings = _SETTINGS + _QUEUED.format(home=json.dumps(str(home.parent), ensure_ascii=False))
-    (home / "dagster.yaml").write_text(settings, encoding="utf-8")
-    return home
+def _start_sqlite(home: Path) -> None:
+    from dagster import DagsterInstance
+
+    (home / "dagster.yaml").write_text(_SETTINGS + _AT_ONCE)
+    DagsterInstance.from_config(str(home)).dispose()
+
+
+def _start_postgres(home: Path) -> None:
+    (home / "dagster.yaml").write_text(_SETTINGS + _AT_ONCE + _POSTGRES)
+    (home / "book_id").write_text(uuid.uuid4().hex)
