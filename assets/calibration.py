@@ -1,12 +1,8 @@
 """Generators from their loss history."""
 
-from collections.abc import Iterator
-
-import dagster as dg
-
 from treatyline.actuarial.calibration.book import History, Options, calibrate
 from treatyline.actuarial.treaty.patterns import LinePatterns
-from treatyline.assets.common import progress, result_spec, tally, write_result
+from treatyline.assets.common import Results, progress, result_spec, step, tally, write_result
 from treatyline.book.draft import Draft
 from treatyline.rebuild import PATTERNS
 
@@ -31,13 +27,13 @@ def calibration_options(draft: Draft) -> Options:
     return Options(**draft.settings.calibration.model_dump(), seed=draft.settings.seed)
 
 
-@dg.multi_asset(
-    specs=[
+@step(
+    *(
         result_spec(table, "calibration", description, *HISTORY, *PATTERNS)
         for table, (_, description) in _RESULTS.items()
-    ]
+    )
 )
-def generator_fitting(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
+def generator_fitting(draft: Draft) -> Results:
     progress.info("Calibrating the generators")
     calibration = calibrate(
         History(*draft.read(*HISTORY)),

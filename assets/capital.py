@@ -1,16 +1,14 @@
 """The best estimate, the standard formula, and the internal view."""
 
 import math
-from collections.abc import Iterator
 
-import dagster as dg
 import pandas as pd
 
 from treatyline.actuarial import typed_frame
 from treatyline.actuarial.capital import internal
 from treatyline.actuarial.capital.tables import capital_tables
 from treatyline.actuarial.outward.items import as_ceded
-from treatyline.assets.common import progress, result_spec, strips_of, write_result
+from treatyline.assets.common import Results, progress, result_spec, step, strips_of, write_result
 from treatyline.assets.exposure import YEAR
 from treatyline.book.draft import Draft
 from treatyline.rebuild import BUSINESS, CEDED, FORMULA_INPUTS, LINES, read_formula
@@ -29,12 +27,10 @@ _TABLES = {
 }
 
 
-@dg.multi_asset(
-    specs=[
-        result_spec(f"capital_{name}", "capital", text, *_FORMULA) for name, text in _TABLES.items()
-    ]
+@step(
+    *(result_spec(f"capital_{name}", "capital", text, *_FORMULA) for name, text in _TABLES.items())
 )
-def standard_formula(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
+def standard_formula(draft: Draft) -> Results:
     formula = None
     if len(draft.read(LINES)[0]):
         progress.info("Calculating the best estimate and the SCR")
@@ -43,17 +39,15 @@ def standard_formula(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeR
         yield write_result(draft, f"capital_{name}", table)
 
 
-@dg.multi_asset(
-    specs=[
-        result_spec(
-            "capital_internal",
-            "capital",
-            "One-year capital from the simulations, by risk, line and reinsurer.",
-            *(LINES, BUSINESS, *CEDED, *YEAR, *_RISKS),
-        )
-    ]
+@step(
+    result_spec(
+        "capital_internal",
+        "capital",
+        "One-year capital from the simulations, by risk, line and reinsurer.",
+        *(LINES, BUSINESS, *CEDED, *YEAR, *_RISKS),
+    )
 )
-def internal_view(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
+def internal_view(draft: Draft) -> Results:
     table: pd.DataFrame = typed_frame([], internal.COLUMNS)
     if len(draft.read(LINES)[0]):
         business, lines, losses = draft.read(BUSINESS, *YEAR)

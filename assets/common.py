@@ -1,7 +1,7 @@
 """What all assets share: the partitions, the progress log, and how results are recorded."""
 
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -17,6 +17,7 @@ from treatyline.quarter import YEARS, Quarter
 QUARTERS = dg.StaticPartitionsDefinition(
     [str(Quarter(year, number)) for year in YEARS for number in range(1, 5)]
 )
+Results = Iterator[dg.MaterializeResult[None]]
 READS = "treatyline/reads"
 progress = logging.getLogger("treatyline.progress")
 
@@ -34,10 +35,33 @@ def result_spec(table: str, group: str, description: str, *inputs: str) -> dg.As
     )
 
 
-def together(*specs: dg.AssetSpec) -> list[dg.AssetSpec]:
-    """Give one step's results the same parents, or Dagster would split a backfill's run there."""
-    parents = sorted({dep.asset_key for spec in specs for dep in spec.deps})
-    return [spec.replace_attributes(deps=parents) for spec in specs]
+def step(*specs: dg.AssetSpec) -> Callable[[Callable[[Draft], Results]], dg.AssetsDefinition]:
+    """Make a function the asset of these results. It is passed over if they can be kept."""
+    tables = [".".join(spec.key.path) for spec in specs]
+    inputs = {table for spec in specs for table in spec.metadata[READS]}
+    # With the same parents they stand at one depth, or Dagster would split a backfill's run there.
+    parents = [dg.AssetKey(table.split(".")) for table in sorted(inputs)]
+
+    def declare(compute: Callable[[Draft], Results]) -> dg.AssetsDefinition:
+        @dg.multi_asset(
+            name=compute.__name__, specs=[spec.replace_attributes(deps=parents) for spec in specs]
+        )
+        def results(draft: dg.ResourceParam[Draft]) -> Results:
+            if draft.keep(tables, inputs):
+                yield from (kept(draft, table) for table in tables)
+                return
+            with draft.reading_only(inputs), refusals_as_failures():
+                yield from compute(draft)
+
+        return results
+
+    return declare
+
+
+def kept(draft: Draft, table: str) -> dg.MaterializeResult[None]:
+    assert draft.reuse
+    metadata = {"kept_from": f"r{draft.reuse.revision}"}
+    return dg.MaterializeResult(asset_key=table.split("."), metadata=metadata)
 
 
 def write_result(

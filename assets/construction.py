@@ -1,11 +1,7 @@
 """PSAP, PSNEM and their risk, for each construction cover."""
 
-from collections.abc import Iterator
-
-import dagster as dg
-
 from treatyline.actuarial.construction.book import reserve_covers
-from treatyline.assets.common import progress, result_spec, write_result
+from treatyline.assets.common import Results, progress, result_spec, step, write_result
 from treatyline.book.draft import Draft
 from treatyline.rebuild import BOOKED, COVER_INPUTS, construction_basis
 
@@ -23,13 +19,13 @@ _TABLES = {
 }
 
 
-@dg.multi_asset(
-    specs=[
+@step(
+    *(
         result_spec(f"cover_{name}", "construction", text, *COVER_INPUTS, BOOKED)
         for name, text in _TABLES.items()
-    ]
+    )
 )
-def construction_covers(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
+def construction_covers(draft: Draft) -> Results:
     claims, premiums, selections, scenarios = draft.read(*COVER_INPUTS)
     if len(claims):
         progress.info("Reserving the construction covers")

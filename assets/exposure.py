@@ -1,8 +1,5 @@
 """What each reinsurer may owe, and what its default would cost."""
 
-from collections.abc import Iterator
-
-import dagster as dg
 import numpy as np
 import pandas as pd
 
@@ -12,7 +9,7 @@ from treatyline.actuarial.exposure.factors import Dependence
 from treatyline.actuarial.exposure.underwriting import Treaties, Underwriting
 from treatyline.actuarial.outward.covers import panel_of
 from treatyline.actuarial.outward.items import as_ceded
-from treatyline.assets.common import progress, result_spec, strips_of, write_result
+from treatyline.assets.common import Results, progress, result_spec, step, strips_of, write_result
 from treatyline.assets.outward import ENTITIES, FAC
 from treatyline.book.draft import Draft
 from treatyline.rebuild import (
@@ -41,15 +38,15 @@ _TABLES = {
 }
 
 
-@dg.multi_asset(
-    specs=[
+@step(
+    *(
         result_spec(
             f"exposure_{name}", "exposure", text, *_INPUTS, *CEDED, *YEAR, _STRIPS, _YEAR_COVERS
         )
         for name, text in _TABLES.items()
-    ]
+    )
 )
-def reinsurer_risk(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
+def reinsurer_risk(draft: Draft) -> Results:
     [reinsurers] = draft.read(REINSURERS)
     found = _tables(draft, reinsurers) if len(reinsurers) else {}
     for name in _TABLES:

@@ -1,17 +1,22 @@
 """From a book's files to raw tables, and the gate that they must pass."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 import dagster as dg
 
 from treatyline.assets.common import QUARTERS, progress, refusals_as_failures
-from treatyline.book.database import run
+from treatyline.audit.verification import alterations
+from treatyline.book.database import Connection, run
 from treatyline.book.draft import Draft
-from treatyline.book.intake import load_extracts, pass_gate
+from treatyline.book.intake import Broken, load_extracts, pass_gate
+from treatyline.book.quality.rules import Rule, find_broken
+from treatyline.book.reuse import Reuse
 from treatyline.book.schema import TABLES
 from treatyline.book.schema.columns import Table
-from treatyline.errors import describe_faults
+from treatyline.book.stored import Published
+from treatyline.errors import Refusal, describe_faults
 from treatyline.reports.faults import write_fault_list
 
 
@@ -23,6 +28,11 @@ def extracts(draft: dg.ResourceParam[Draft]) -> dg.MaterializeResult[None]:
         draft.copy_inputs()
         draft.require_reason()
         settings = draft.settings.model_dump(mode="json")
+    # Closing again is how a damaged revision is replaced, so nothing is kept of one.
+    with suppress(Refusal):
+        latest = Published(draft.book, draft.quarter)
+        if not alterations(latest):
+            draft.reuse = Reuse.of(latest, draft.provenance, draft.folder.parent)
     return dg.MaterializeResult(
         metadata={
             "book": dg.MetadataValue.path(draft.book),
@@ -103,8 +113,15 @@ def raw_tables(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[
 )
 def gate(draft: dg.ResourceParam[Draft]) -> Iterator[dg.AssetCheckResult]:
     progress.info("Checking them with Great Expectations")
-    # Slow to import, and the UI loads this graph far more often than it runs it.
-    from treatyline.expectations.suites import validate
+
+    def validate(connection: Connection, table: Table, rules: Sequence[Rule]) -> Broken:
+        # The same rows have passed before, but a rule may look at another table that has changed.
+        if draft.reuse and not draft.reuse.changed(connection, [f"raw.{table.name}"]):
+            return find_broken(connection, table, rules)
+        # Slow to import, and the UI loads this graph far more often than it runs it.
+        from treatyline.expectations import suites
+
+        return suites.validate(connection, table, rules)
 
     with refusals_as_failures(), draft.connect() as connection:
         outcome = pass_gate(connection, draft.settings, draft.previous_database, validate)

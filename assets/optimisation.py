@@ -1,12 +1,8 @@
 """Which programme to buy, and from whom, where the book lists candidates."""
 
-from collections.abc import Iterator
-
-import dagster as dg
-
 from treatyline.actuarial import typed_frame
 from treatyline.actuarial.optimisation.book import COLUMNS, Candidates
-from treatyline.assets.common import progress, result_spec, write_result
+from treatyline.assets.common import Results, progress, result_spec, step, write_result
 from treatyline.book.draft import Draft
 from treatyline.rebuild import CANDIDATES, FORMULA_INPUTS, YEAR_INPUTS, read_optimisation
 
@@ -22,13 +18,13 @@ _TABLES = {
 }
 
 
-@dg.multi_asset(
-    specs=[
+@step(
+    *(
         result_spec(f"search_{name}", "optimisation", text, *_INPUTS)
         for name, text in _TABLES.items()
-    ]
+    )
 )
-def optimisation(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
+def optimisation(draft: Draft) -> Results:
     tables = {name: typed_frame([], types) for name, types in COLUMNS.items()}
     if candidates := Candidates(*draft.read(*CANDIDATES)):
         progress.info("Optimising the programme and the panel")

@@ -1,8 +1,5 @@
 """Next year's simulated losses, and what reinsurers hold of them and of the reserves."""
 
-from collections.abc import Iterator
-
-import dagster as dg
 import numpy as np
 import pandas as pd
 
@@ -13,7 +10,7 @@ from treatyline.actuarial.outward.timing import other_patterns, with_flows
 from treatyline.actuarial.outward.treaty_cessions import treaty_cessions
 from treatyline.actuarial.outward.year import Year, floors
 from treatyline.actuarial.treaty.patterns import LinePatterns
-from treatyline.assets.common import progress, result_spec, strip_table, together, write_result
+from treatyline.assets.common import Results, progress, result_spec, step, strip_table, write_result
 from treatyline.book.draft import Draft
 from treatyline.rebuild import (
     BUSINESS,
@@ -42,24 +39,22 @@ _TABLES = {
 }
 
 
-@dg.multi_asset(
-    specs=together(
-        *(result_spec(name, "outward", text, *_YEAR) for name, text in _TABLES.items()),
-        result_spec(
-            "ceded_treaties",
-            "outward",
-            "Each reinsurer's part of the reserves and premiums, by cover.",
-            *(*_YEAR, _CLAIMS, PLACEMENTS, *PATTERNS, *_TIMING),
-        ),
-        result_spec(
-            "timed_business",
-            "outward",
-            "The gross business, with the years in which each row is paid.",
-            *(BUSINESS, *LAYER_INPUTS, *PATTERNS, *_TIMING),
-        ),
-    )
+@step(
+    *(result_spec(name, "outward", text, *_YEAR) for name, text in _TABLES.items()),
+    result_spec(
+        "ceded_treaties",
+        "outward",
+        "Each reinsurer's part of the reserves and premiums, by cover.",
+        *(*_YEAR, _CLAIMS, PLACEMENTS, *PATTERNS, *_TIMING),
+    ),
+    result_spec(
+        "timed_business",
+        "outward",
+        "The gross business, with the years in which each row is paid.",
+        *(BUSINESS, *LAYER_INPUTS, *PATTERNS, *_TIMING),
+    ),
 )
-def outward_programme(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
+def outward_programme(draft: Draft) -> Results:
     business, claims, placements = draft.read(BUSINESS, _CLAIMS, PLACEMENTS)
     covers, year = read_covers(draft), None
     found = dict.fromkeys(("cover_strips", "line_strips"), strip_table({}))
@@ -98,10 +93,6 @@ def _tables(year: Year) -> dict[str, pd.DataFrame]:
     }
 
 
-@dg.multi_asset(
-    specs=[
-        result_spec("ceded_fac", "outward", "Each reinsurer's reserves and premiums on FAC.", *_FAC)
-    ]
-)
-def facultative_reserves(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
+@step(result_spec("ceded_fac", "outward", "Each reinsurer's reserves and premiums on FAC.", *_FAC))
+def facultative_reserves(draft: Draft) -> Results:
     yield write_result(draft, "ceded_fac", fac_cessions(*draft.read(*_FAC)))

@@ -1,15 +1,10 @@
 """The latest years' layers, priced again from the book's own data."""
 
-from collections.abc import Iterator
-from functools import cache
-
-import dagster as dg
-
 from treatyline.actuarial.calibration.inputs import History
 from treatyline.actuarial.pricing.book import Histories, price_book
 from treatyline.actuarial.treaty.patterns import LinePatterns
 from treatyline.assets.calibration import HISTORY, calibration_options
-from treatyline.assets.common import progress, result_spec, tally, write_result
+from treatyline.assets.common import Results, progress, result_spec, step, tally, write_result
 from treatyline.book.draft import Draft
 from treatyline.rebuild import LAYER_INPUTS, PATTERNS, pricing_basis, read_layers
 
@@ -17,13 +12,11 @@ _OWN = ("results.layer_links", "intermediate.int_risk_profiles")
 _INPUTS = sorted({*LAYER_INPUTS, *HISTORY, *PATTERNS, *_OWN})
 
 
-@dg.multi_asset(
-    specs=[
-        result_spec("layer_quotes", "pricing", "Each layer's price by each method.", *_INPUTS),
-        result_spec("layer_burns", "pricing", "What each layer costs in each past year.", *_INPUTS),
-    ]
+@step(
+    result_spec("layer_quotes", "pricing", "Each layer's price by each method.", *_INPUTS),
+    result_spec("layer_burns", "pricing", "What each layer costs in each past year.", *_INPUTS),
 )
-def pricing(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
+def pricing(draft: Draft) -> Results:
     settings, layers = draft.settings.pricing, read_layers(draft)
     years = sorted({layer.row.uw_year for layer in layers})[-settings.priced_years :]
     layers = [layer for layer in layers if layer.row.uw_year in years]
@@ -31,7 +24,7 @@ def pricing(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[Non
     histories = Histories(
         History(*draft.read(*HISTORY)),
         draft.quarter.end,
-        cache(LinePatterns(*draft.read(*PATTERNS)).calendar_share),
+        LinePatterns(*draft.read(*PATTERNS)).calendar_share,
         calibration_options(draft),
     )
     links, profiles = draft.read(*_OWN)

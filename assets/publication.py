@@ -62,6 +62,9 @@ def revision(
     context: dg.AssetExecutionContext, draft: dg.ResourceParam[Draft]
 ) -> dg.MaterializeResult[None]:
     """The published close: database, report, workbook, manifest and a copy of the inputs."""
+    if reuse := draft.reuse:
+        counts = len(reuse.kept), reuse.revision
+        progress.info("%d tables were kept from r%d, since no change reaches them", *counts)
     folder = draft.publish(context.run.run_id)
     return dg.MaterializeResult(
         metadata={

@@ -1,17 +1,16 @@
 """Each layer's reserve, what follows from it, and how the methods did at past quarter ends."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
-import dagster as dg
 import pandas as pd
 
 from treatyline.actuarial.calibration.book import History, calibrate
 from treatyline.actuarial.calibration.laws import generator_laws
-from treatyline.actuarial.treaty import accounts, experience, reserves
+from treatyline.actuarial.treaty import experience, reserves
 from treatyline.actuarial.treaty.backtest import backtest, boni_mali, earlier_claims
 from treatyline.actuarial.treaty.book_layers import recalibrated
 from treatyline.actuarial.treaty.development import factor_table
+from treatyline.actuarial.treaty.layer_tables import layer_tables
 from treatyline.actuarial.treaty.patterns import LinePatterns, choose_patterns
 from treatyline.actuarial.treaty.ranges import range_table
 from treatyline.actuarial.treaty.valuation import (
@@ -19,7 +18,7 @@ from treatyline.actuarial.treaty.valuation import (
     value_book,
 )
 from treatyline.assets.calibration import HISTORY, calibration_options
-from treatyline.assets.common import progress, result_spec, tally, write_result
+from treatyline.assets.common import Results, progress, result_spec, step, tally, write_result
 from treatyline.assets.treaties import pattern_options
 from treatyline.book.draft import Draft
 from treatyline.rebuild import BOOK_INPUTS, PATTERNS, read_treaty_book, reserving_options
@@ -44,23 +43,23 @@ _BACKTEST = {
 }
 
 
-@dg.multi_asset(
-    specs=[
+@step(
+    *(
         result_spec(name, "reserving", text, *BOOK_INPUTS, *PATTERNS)
         for name, text in _RESERVING.items()
-    ]
+    )
 )
-def treaty_reserving(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
+def treaty_reserving(draft: Draft) -> Results:
     progress.info("Reserving the layers")
     book = read_treaty_book(draft)
     valuation = value_book(book, LinePatterns(*draft.read(*PATTERNS)), reserving_options(draft))
-    table = reserves.reserve_table(book, valuation)
+    tables = layer_tables(book, valuation)
+    table = tables.pop("reserves")
     totals = {"ibnyr": float(table["ibnyr"].sum()), "methods": tally(table["method"])}
     yield write_result(draft, "layer_reserves", table, totals)
     yield write_result(draft, "layer_estimates", reserves.estimate_table(valuation))
-    yield write_result(draft, "layer_run_off", reserves.run_off_table(valuation))
-    yield write_result(draft, "layer_cash_flows", accounts.cash_flow_table(valuation))
-    yield write_result(draft, "layer_accounts", accounts.account_table(valuation, book.bookings))
+    for name, table in tables.items():
+        yield write_result(draft, f"layer_{name}", table)
     yield write_result(draft, "development_factors", factor_table(valuation.development))
     yield write_result(draft, "claim_counts", experience.count_table(valuation))
     yield write_result(draft, "rare_losses", experience.loss_table(valuation, book.bookings))
@@ -69,35 +68,31 @@ def treaty_reserving(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeR
     yield write_result(draft, "joint_ranges", range_table(valuation))
 
 
-@dg.multi_asset(
-    specs=[
+@step(
+    *(
         result_spec(
             name, "reserving", text, *dict.fromkeys((*BOOK_INPUTS, *HISTORY, _ESTIMATES, _RATES))
         )
         for name, text in _BACKTEST.items()
-    ]
+    )
 )
-def treaty_backtest(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
+def treaty_backtest(draft: Draft) -> Results:
     progress.info("Back-testing the methods")
     book, history = read_treaty_book(draft), History(*draft.read(*HISTORY))
     today, given = draft.read(_ESTIMATES, "intermediate.int_given_patterns")
     steps = draft.settings.treaty_reserving.backtest_quarters
     quarters = [draft.quarter.earlier(ago) for ago in range(steps + 1)]
+    fitting, calibration = pattern_options(draft), calibration_options(draft)
+    reserving = reserving_options(draft)
 
     def value_at(ago: int) -> Valuation:
-        patterns = choose_patterns(book.layers, book.bookings, given, pattern_options(draft), ago)
-        then = book
+        patterns, then = choose_patterns(book.layers, book.bookings, given, fitting, ago), book
         if any(layer.is_calibrated(layer.generators) for layer in book.layers):
-            fits = calibrate(
-                history,
-                quarters[ago].end,
-                patterns.calendar_share,
-                calibration_options(draft),
-                diagnostics=False,
-            )
+            share = patterns.calendar_share
+            fits = calibrate(history, quarters[ago].end, share, calibration, diagnostics=False)
             laws = generator_laws(fits.models, fits.draws, history.quantiles)
             then = replace(book, layers=recalibrated(book.layers, laws))
-        return value_book(then, patterns, reserving_options(draft), ago, coarse=True)
+        return value_book(then, patterns, reserving, ago, coarse=True)
 
     tested = backtest(value_at, book, today, list(map(str, quarters)))
     moves = [tested.revaluations]

@@ -1,8 +1,5 @@
 """Each method and test on every triangle of the close, and the reserve risk that follows."""
 
-from collections.abc import Iterator
-
-import dagster as dg
 import pandas as pd
 
 from treatyline.actuarial.triangles.book import project_book
@@ -10,11 +7,12 @@ from treatyline.actuarial.triangles.movements import Close, known_cells, movemen
 from treatyline.actuarial.triangles.positions import cover_positions
 from treatyline.actuarial.triangles.segments import segments
 from treatyline.assets.common import (
+    Results,
     progress,
     result_spec,
+    step,
     strip_table,
     tally,
-    together,
     write_result,
 )
 from treatyline.book.draft import Draft
@@ -41,30 +39,26 @@ _TABLES = {
 }
 
 
-@dg.multi_asset(
-    specs=together(
-        *(
-            result_spec(f"segment_{name}", "reserving", text, CELLS, *SELECTIONS)
-            for name, text in _TABLES.items()
-        ),
-        result_spec(
-            "segment_payments", "reserving", "When each reserve is paid.", CELLS, *SELECTIONS
-        ),
-        result_spec(
-            "segment_risk",
-            "reserving",
-            "Reserve risk by segment, scaled to what is booked, and for all together.",
-            *(CELLS, *SELECTIONS, BOOKED, _LINES, *_COVERS),
-        ),
-        result_spec(
-            "segment_losses",
-            "reserving",
-            "Each line's one-year loss on every path of that reserve risk.",
-            *(CELLS, *SELECTIONS, BOOKED, LINES, *_COVERS),
-        ),
-    )
+@step(
+    *(
+        result_spec(f"segment_{name}", "reserving", text, CELLS, *SELECTIONS)
+        for name, text in _TABLES.items()
+    ),
+    result_spec("segment_payments", "reserving", "When each reserve is paid.", CELLS, *SELECTIONS),
+    result_spec(
+        "segment_risk",
+        "reserving",
+        "Reserve risk by segment, scaled to what is booked, and for all together.",
+        *(CELLS, *SELECTIONS, BOOKED, _LINES, *_COVERS),
+    ),
+    result_spec(
+        "segment_losses",
+        "reserving",
+        "Each line's one-year loss on every path of that reserve risk.",
+        *(CELLS, *SELECTIONS, BOOKED, LINES, *_COVERS),
+    ),
 )
-def triangle_methods(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
+def triangle_methods(draft: Draft) -> Results:
     progress.info("Projecting the triangles")
     [cells], risk = draft.read(CELLS), reserve_risk(draft)
     tables, payments = project_book(
@@ -81,17 +75,15 @@ def triangle_methods(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeR
     yield write_result(draft, "segment_losses", strip_table(risk.losses))
 
 
-@dg.multi_asset(
-    specs=[
-        result_spec(
-            "segment_movements",
-            "reserving",
-            "Why each origin's selected ultimate moved since the previous close.",
-            *(*_CLOSE, CELLS, _QUARTERLY),
-        )
-    ]
+@step(
+    result_spec(
+        "segment_movements",
+        "reserving",
+        "Why each origin's selected ultimate moved since the previous close.",
+        *(*_CLOSE, CELLS, _QUARTERLY),
+    )
 )
-def triangle_changes(draft: dg.ResourceParam[Draft]) -> Iterator[dg.MaterializeResult[None]]:
+def triangle_changes(draft: Draft) -> Results:
     previous: tuple[str, list[pd.DataFrame]] | None = draft.read_previous(*_CLOSE)
     since, before = (previous[0], Close(*previous[1])) if previous else ("", None)
     cells = known_cells(*draft.read(CELLS, _QUARTERLY))

@@ -74,8 +74,13 @@ def _expectation(rule: _CellRule, number: int) -> Expectation:
                 column=column, value_set=list(rule.codes), meta=meta
             )
         case Within():
-            bounds = {"min_value": rule.low, "strict_min": rule.strict, "max_value": rule.high}
-            return gxe.ExpectColumnValuesToBeBetween(column=column, meta=meta, **bounds)
+            return gxe.ExpectColumnValuesToBeBetween(
+                column=column,
+                min_value=rule.low,
+                strict_min=rule.strict,
+                max_value=rule.high,
+                meta=meta,
+            )
 
 
 def _query(table: Table, rules: Sequence[Rule]) -> str:

@@ -89,6 +89,9 @@ def close(
         str | None, typer.Option(metavar="QUARTER", help="Close each quarter up to this, in order.")
     ] = None,
     reason: Annotated[str | None, typer.Option(help="Why a signed quarter is restated.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Use this Dask scheduler's workers.")
+    ] = None,
 ) -> None:
     """Close a quarter and publish it as the next revision."""
     from treatyline.orchestration.close import close_quarter
@@ -98,7 +101,7 @@ def close(
     if last < first:
         raise WrongCall(f"--through {last} is before {first}.")
     for ago in range(last.since(first), -1, -1):
-        closed = close_quarter(book, last.earlier(ago), reason)
+        closed = close_quarter(book, last.earlier(ago), reason, scheduler)
         print(summarise(closed.folder, closed.unchanged), flush=True)
 
 

@@ -1,6 +1,5 @@
 """Close a quarter in this process."""
 
-import gc
 import io
 import logging
 import os
@@ -30,7 +29,9 @@ class Closed:
     unchanged: bool
 
 
-def close_quarter(book: Path, quarter: Quarter, reason: str | None = None) -> Closed:
+def close_quarter(
+    book: Path, quarter: Quarter, reason: str | None = None, scheduler: str | None = None
+) -> Closed:
     require_book(book)
     fault_list = fault_list_path(book, quarter)
     # Whatever can be answered without Dagster is answered before its slow import.
@@ -48,7 +49,7 @@ def close_quarter(book: Path, quarter: Quarter, reason: str | None = None) -> Cl
     logging.getLogger("treatyline.progress").info("Starting the close of %s", quarter)
     # On a full disk, Dagster prints each event that it cannot store.
     with redirect_stderr(io.StringIO()) as noise:
-        result = _run_job(book.resolve(), quarter, reason)
+        result = _run_job(book.resolve(), quarter, reason, scheduler)
     if not is_disk_full(noise.getvalue()):
         sys.stderr.write(noise.getvalue())
     if not result.success:
@@ -64,13 +65,16 @@ def close_quarter(book: Path, quarter: Quarter, reason: str | None = None) -> Cl
     return Closed(folder, unchanged=published.metadata["unchanged"].value)
 
 
-def _run_job(book: Path, quarter: Quarter, reason: str | None) -> Any:
-    # The stack makes millions of lasting objects, and collecting often would walk them each time.
-    gc.set_threshold(200_000, 20, 100)
+def _run_job(book: Path, quarter: Quarter, reason: str | None, scheduler: str | None) -> Any:
+    from treatyline.orchestration.cluster import SCHEDULER
+    from treatyline.orchestration.parcels import prepare
+
+    prepare()
     from treatyline.orchestration.definitions import defs  # noqa: I001 (turns telemetry off)
     from dagster import DagsterInstance
     from treatyline.orchestration.run_history import kept_open
 
+    tags = {STARTED_FROM: "command line", REASON: reason, SCHEDULER: scheduler}
     os.environ[BOOK_VARIABLE] = str(book)
     with DagsterInstance.from_config(str(dagster_home(book))) as instance, kept_open(instance):
         return defs.resolve_job_def("close").execute_in_process(
@@ -78,7 +82,7 @@ def _run_job(book: Path, quarter: Quarter, reason: str | None) -> Any:
             instance=instance,
             partition_key=str(quarter),
             raise_on_error=False,
-            tags={STARTED_FROM: "command line"} | ({REASON: reason} if reason else {}),
+            tags={name: value for name, value in tags.items() if value},
         )
 
 

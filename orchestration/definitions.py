@@ -1,5 +1,6 @@
 """What Dagster loads. The command line and the UI run this one job."""
 
+import os
 from collections.abc import Generator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -26,8 +27,10 @@ from treatyline.assets import (
 )
 from treatyline.assets.common import refusals_as_failures
 from treatyline.book.draft import Draft, open_draft
-from treatyline.orchestration import automation
+from treatyline.orchestration import automation, parcels
+from treatyline.orchestration.cluster import SCHEDULER, SCHEDULER_VARIABLE, cluster
 from treatyline.orchestration.instance import BOOK_VARIABLE, PARTITION, REASON
+from treatyline.orchestration.local_workers import local_workers
 from treatyline.orchestration.run_history import kept_open
 from treatyline.quarter import Quarter
 
@@ -70,6 +73,10 @@ class DraftResource(dg.ConfigurableResource[Draft]):
             stack.enter_context(kept_open(context.instance))
             automation.end_killed_runs(context.instance, run)
             automation.require_turn(context.instance, run)
+            parcels.prepare()
+            with refusals_as_failures():
+                address = run.tags.get(SCHEDULER) or os.environ.get(SCHEDULER_VARIABLE)
+                stack.enter_context(cluster(address) if address else local_workers())
             draft.reason = run.tags.get(REASON)
             draft.step = lambda: dg.OpExecutionContext.get().op.name
             yield draft

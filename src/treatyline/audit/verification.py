@@ -71,7 +71,8 @@ def _altered_files(close: Published, digests: dict[str, str]) -> Iterator[str]:
 
 def verify(close: Published, replay: Callable[[Path, Quarter], object] | None) -> Verification:
     """`replay` closes a book. Without it, only the files are checked."""
-    found = Verification(alterations(close), list(_software_changes(close)))
+    software = revisions.software_changes(close.manifest["provenance"])
+    found = Verification(alterations(close), software)
     if not replay:
         return found
     if any(text.startswith(revisions.INPUTS) for text in found.altered):
@@ -91,15 +92,6 @@ def verify(close: Published, replay: Callable[[Path, Quarter], object] | None) -
                 lost = sorted(set(marts(again)) - set(marts(stored)))
                 found.differing += [Difference(name, 0, ["it is not stored"]) for name in lost]
     return found
-
-
-def _software_changes(close: Published) -> Iterator[str]:
-    then, now = close.manifest["provenance"], revisions.software()
-    if then["code_sha256"] != now["code_sha256"]:
-        yield f"Treatyline's code {then['code_sha256'][:12]} is now {now['code_sha256'][:12]}"
-    for name, version in then["packages"].items():
-        if (installed := now["packages"].get(name)) != version:
-            yield f"{name} {version} is now {installed or 'unused'}"
 
 
 def _restore(close: Published, book: Path) -> None:

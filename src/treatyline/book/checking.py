@@ -29,7 +29,8 @@ def checked_book(
         tempfile.TemporaryDirectory() as folder,
         connect(Path(folder, "check.duckdb")) as connection,
     ):
-        previous = revisions.copy_database(revisions.previous_close(book, quarter), Path(folder))
+        earlier = revisions.previous_close(book, quarter)
+        previous = revisions.copy_database(earlier, Path(folder, "previous.duckdb"))
         load_extracts(connection, book, extracts, quarter, settings)
         if faults := pass_gate(connection, settings, previous, validate).faults:
             raise FaultyInput(faults)

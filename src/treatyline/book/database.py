@@ -1,6 +1,7 @@
 """DuckDB, opened the one way: offline, with values bound rather than spliced."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -25,6 +26,17 @@ def connect(path: Path | None = None, read_only: bool = False) -> Connection:
         [(threads,)] = run(connection, "select greatest(current_setting('threads'), 2)")
         run(connection, f"set memory_limit = '{_MEGABYTES_A_THREAD * threads}MB'")
     return connection
+
+
+@contextmanager
+def attached(connection: Connection, database: Path, name: str) -> Iterator[None]:
+    # ATTACH takes no bound value.
+    quoted = str(database).replace("'", "''")
+    run(connection, f"attach '{quoted}' as {name} (read_only)")
+    try:
+        yield
+    finally:
+        run(connection, f"detach {name}")
 
 
 def run(connection: Connection, sql: str, values: Sequence[Any] = ()) -> list[tuple[Any, ...]]:

@@ -4,7 +4,7 @@ import json
 import os
 import shutil
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Container, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from functools import cached_property
@@ -16,6 +16,7 @@ import pandas as pd
 from treatyline.book import revisions
 from treatyline.book.database import Connection, connect, read_tables, run, write_frame
 from treatyline.book.extracts import Extracts, find_extracts, require_book
+from treatyline.book.reuse import Reuse
 from treatyline.book.settings import Settings, read_settings
 from treatyline.book.signatures import last_signature, require_reason
 from treatyline.book.workspace import holding
@@ -29,8 +30,9 @@ class _Noted:
         self._settings, self._read = settings, read
 
     def __getattr__(self, name: str) -> Any:
-        if name in Settings.model_fields:
-            self._read |= self._settings.model_dump(mode="json", include={name})
+        # A method may read any of them.
+        sections = {name} if name in Settings.model_fields else None
+        self._read |= self._settings.model_dump(mode="json", include=sections)
         return getattr(self._settings, name)
 
 
@@ -42,6 +44,8 @@ class Draft:
         self.revision = revisions.latest_number(book, quarter) + 1
         self.previous = revisions.previous_close(book, quarter)
         self.reason: str | None = None
+        self.reuse: Reuse | None = None
+        self._readable: Container[str] | None = None
         self._anchor: Connection | None = None
         # For the lineage: the step that is running, the settings each has read, and dbt's SQL.
         self.step: Callable[[], str] = str
@@ -73,7 +77,7 @@ class Draft:
     @cached_property
     def previous_database(self) -> Path | None:
         """A copy, which lies beside the draft and goes when the run ends."""
-        return revisions.copy_database(self.previous, self.folder.parent)
+        return revisions.copy_database(self.previous, self.folder.with_name("previous.duckdb"))
 
     def read_previous(self, *tables: str) -> tuple[str, list[pd.DataFrame]] | None:
         """Return the previous close's quarter and these tables, if it has them all."""
@@ -110,7 +114,32 @@ class Draft:
             self._anchor = None
             anchor.close()
 
+    @contextmanager
+    def reading_only(self, tables: Container[str]) -> Iterator[None]:
+        """Hold a step to the inputs that it declares: lineage and reuse both rest on them."""
+        self._readable = tables
+        try:
+            yield
+        finally:
+            self._readable = None
+
+    def keep(self, tables: Sequence[str], inputs: Collection[str]) -> bool:
+        """Copy a step's tables from the latest revision, if nothing that it reads has changed."""
+        settings = self._settings.model_dump(mode="json")
+        if not (self.reuse and self.reuse.has_settings(tables[0], settings)):
+            return False
+        with self.connect() as connection:
+            if self.reuse.changed(connection, inputs):
+                return False
+            self.reuse.keep(connection, tables)
+        self.settings_read[self.step()] = self.reuse.settings_read[tables[0]]
+        return True
+
     def read(self, *tables: str) -> list[pd.DataFrame]:
+        if self._readable is not None and (
+            others := [t for t in tables if t not in self._readable]
+        ):
+            raise LookupError(f"The step {self.step()} does not declare {', '.join(others)}")
         with self.connect() as connection:
             return read_tables(connection, *tables)
 
@@ -135,6 +164,8 @@ class Draft:
             "settings": self.settings.model_dump(mode="json"),
             "provenance": self.provenance,
             "restates": self.restates,
+            "reused": self.reuse
+            and {"revision": self.reuse.revision, "tables": sorted(self.reuse.kept)},
             # Only their names matter: they decide whether a source's pattern matches anything.
             "other_files": sorted(set(self.extracts.all_quarters) - set(self.extracts.files)),
             "outputs": revisions.output_digests(self.folder),

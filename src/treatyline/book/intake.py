@@ -19,8 +19,9 @@ from treatyline.book.sources import Source, source_for
 from treatyline.errors import Fault
 from treatyline.quarter import Quarter
 
-# Returns the ids of the rows that break each rule.
-Validator = Callable[[Connection, Table, Sequence[Rule]], Mapping[Rule, Sequence[int]]]
+# The ids of the rows that break each rule.
+Broken = Mapping[Rule, Sequence[int]]
+Validator = Callable[[Connection, Table, Sequence[Rule]], Broken]
 
 
 @dataclass(frozen=True)

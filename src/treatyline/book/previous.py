@@ -1,10 +1,8 @@
 """Copy into a close what its movements start from, so that it holds them whatever comes later."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
-from treatyline.book.database import Connection, run
+from treatyline.book.database import Connection, attached, run
 
 _KEY = "treaty_id varchar, uw_year integer, layer integer"
 _LAYER = "treaty_id, uw_year, layer"
@@ -54,17 +52,6 @@ _TABLES = {
         "select segment, std_error, one_year_error from previous.marts.reserve_risk",
     ),
 }
-
-
-@contextmanager
-def attached(connection: Connection, database: Path, name: str) -> Iterator[None]:
-    # ATTACH takes no bound value.
-    quoted = str(database).replace("'", "''")
-    run(connection, f"attach '{quoted}' as {name} (read_only)")
-    try:
-        yield
-    finally:
-        run(connection, f"detach {name}")
 
 
 def copy_previous(connection: Connection, database: Path | None) -> None:

@@ -47,12 +47,25 @@ def provenance(folder: Path, extracts: Extracts, previous: Path | None) -> dict[
     } | software()
 
 
+@cache
 def software() -> dict[str, Any]:
     packages = {name: metadata.version(name) for name in _PACKAGES}
     return {
         "code_sha256": code_digest(*_CODE),
         "packages": {"python": platform.python_version()} | packages,
     }
+
+
+def software_changes(then: dict[str, Any]) -> list[str]:
+    """Say how this process's software differs from that of a provenance."""
+    now, changes = software(), []
+    if then["code_sha256"] != now["code_sha256"]:
+        before, after = then["code_sha256"][:12], now["code_sha256"][:12]
+        changes.append(f"Treatyline's code {before} is now {after}")
+    for name, version in then["packages"].items():
+        if (installed := now["packages"].get(name)) != version:
+            changes.append(f"{name} {version} is now {installed or 'unused'}")
+    return changes
 
 
 def digest(path: Path) -> str | None:
@@ -101,7 +114,7 @@ def previous_close(book: Path, quarter: Quarter) -> Path | None:
     return _latest_revision(book, max(earlier)) if earlier else None
 
 
-def copy_database(revision: Path | None, folder: Path) -> Path | None:
+def copy_database(revision: Path | None, copy: Path) -> Path | None:
     """Copy a revision's database, since DuckDB cannot open one that a user has open to write."""
     if revision is None:
         return None
@@ -109,7 +122,6 @@ def copy_database(revision: Path | None, folder: Path) -> Path | None:
         published = read_manifest(revision)["outputs"][DATABASE]
     except (OSError, ValueError, KeyError):
         published = None
-    copy = folder / "previous.duckdb"
     if not (revision / DATABASE).is_file() or (
         sha256(shutil.copyfile(revision / DATABASE, copy)) != published
     ):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache, partial
-from itertools import groupby
+from itertools import groupby, starmap
 from operator import itemgetter
 
 import numpy as np
@@ -27,10 +27,12 @@ from treatyline.actuarial.calibration.tables import Row
 from treatyline.actuarial.calibration.tail import pooled_shapes
 from treatyline.actuarial.losses.generators import Generator
 from treatyline.actuarial.losses.indices import Index, indices_by_name
+from treatyline.actuarial.workers import spread_each
 
 __all__ = ["Calibration", "History", "Options", "calibrate"]
 
 _CURVE_YEARS = 3
+_GENERATORS_AT_ONCE = 8
 _FEWEST_TO_POOL = 3
 
 
@@ -77,24 +79,23 @@ def calibrate(
         indices = indices[indices["year"] <= valuation.year]
     losses, exposures = identified(losses), history.exposures
     losses_of, exposures_of = (f.groupby("generator_id").indices for f in (losses, exposures))
-    by_name, reported_share = indices_by_name(indices), cache(reported_share)
+    by_name = indices_by_name(indices)
     last_year = min(generators["uw_year"].to_numpy().max(initial=0), valuation.year)
 
-    output = _Output()
-    rows = records(generators.sort_values(["generator_id", "uw_year"]))
-    for name, own in groupby(rows, itemgetter("generator_id")):
-        given = [as_given(row, points) for row in own]
-        past = Past(
-            losses.iloc[losses_of.get(name, [])],
-            exposures.iloc[exposures_of.get(name, [])],
-            partial(reported_share, given[-1]["lob"]),
-        )
+    def task(name: str, rows: Iterable[Row]) -> tuple[list[Model], Past]:
+        given = [as_given(row, points) for row in rows]
+        own = losses.iloc[losses_of.get(name, [])], exposures.iloc[exposures_of.get(name, [])]
+        return given, Past(*own, partial(reported_share, given[-1]["lob"]))
+
+    def one_generator(task: tuple[list[Model], Past]) -> _Output:
+        (given, past), output = task, _Output()
+        name = given[0]["generator_id"]
         if closed and not diagnostics:
             past = known_by(past, valuation, closed)
         models, study, reason = _calibrated(given, past, by_name, valuation, options, diagnostics)
         if not diagnostics:
             output.add("models", name, (m for m, g in zip(models, given, strict=True) if blanks(g)))
-            continue
+            return output
         laws = {m["uw_year"]: generator_of(m, points) for m in models if m["status"] != "failed"}
         output.add("models", name, yearly_changes(models, laws, last_year))
         usable = [(m, laws[m["uw_year"]]) for m in models if m["uw_year"] in laws]
@@ -106,6 +107,12 @@ def calibrate(
             output.add_study(name, study, reason is None, valuation)
         elif reason:
             output.add("summaries", name, [_summary(given, study, reason)])
+        return output
+
+    output, rows = _Output(), records(generators.sort_values(["generator_id", "uw_year"]))
+    tasks = starmap(task, groupby(rows, itemgetter("generator_id")))
+    for own in spread_each(one_generator, tasks, _GENERATORS_AT_ONCE):
+        output.extend(own)
     return output.frames()
 
 
@@ -178,6 +185,11 @@ class _Output:
 
     def add(self, table: str, name: str, rows: Iterable[Row]) -> None:
         self.rows[table] += ({"generator_id": name} | row for row in rows)
+
+    def extend(self, other: "_Output") -> None:
+        self.samples |= other.samples
+        for table, rows in other.rows.items():
+            self.rows[table] += rows
 
     def add_columns(self, table: str, name: str, columns: Row) -> None:
         rows = zip(*(column.tolist() for column in columns.values()), strict=True)

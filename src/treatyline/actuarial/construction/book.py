@@ -23,6 +23,7 @@ from treatyline.actuarial.triangles.links import month_name
 from treatyline.actuarial.triangles.segments import Options, Tables
 from treatyline.actuarial.triangles.selections import by_triangle
 from treatyline.actuarial.triangles.triangle import listed
+from treatyline.actuarial.workers import spread
 
 
 @dataclass(frozen=True)
@@ -47,16 +48,20 @@ def reserve_covers(
     basis: Basis,
 ) -> dict[str, pd.DataFrame]:
     """Return the tables of `tables.COLUMNS`, with the triangles' factors, links and tests."""
+
+    def reserve(cover: Cover) -> tuple[str, dict[str, list[Row]], Tables, pd.DataFrame]:
+        inflation = replace(basis.inflation, rates=scenario_rates(scenarios, cover.cube.name))
+        report, own = _Report(cover, replace(basis, inflation=inflation)), Tables()
+        return cover.cube.name, report.rows(own), own, report.paths
+
     rows: dict[str, list[Row]] = defaultdict(list)
     triangles, paths = Tables(), []
-    for cover in covers_of(claims, premiums, selections, basis.options):
-        inflation = replace(
-            basis.inflation, rates=scenario_rates(scenarios, name := cover.cube.name)
-        )
-        report = _Report(cover, replace(basis, inflation=inflation))
-        for table, found in report.rows(triangles).items():
+    covers = covers_of(claims, premiums, selections, basis.options)
+    for name, own_rows, own_triangles, own_paths in spread(reserve, covers):
+        for table, found in own_rows.items():
             rows[table] += [{"segment": name} | row for row in found]
-        paths.append(report.paths)
+        triangles.extend(own_triangles)
+        paths.append(own_paths)
     frames = {name: typed_frame(rows[name], types) for name, types in tables.COLUMNS.items()}
     frames["paths"] = pd.concat([frames["paths"], *paths]).astype(tables.COLUMNS["paths"])
     return frames | {name: triangles[name] for name in ("factors", "links", "tests")}

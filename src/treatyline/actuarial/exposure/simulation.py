@@ -1,8 +1,8 @@
 """Each reinsurer's facultative recoveries, year by year, in bounded memory."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from treatyline.actuarial.exposure.excess_hits import hits
 from treatyline.actuarial.exposure.factors import Block, Dependence, blocks
 from treatyline.actuarial.exposure.portfolio import Portfolio
 from treatyline.actuarial.exposure.recoveries import excess_quantile
+from treatyline.actuarial.workers import spread
 
 UNPOOLED = 500
 # A wide stretch all but puts a step in a recovery, which a few Gaussian nodes would miss.
@@ -46,24 +47,41 @@ class Simulation:
 
     def run(self, years: int, seed: int, worst: float = 0.0) -> Strips:
         """`worst` is the share of each excess cover's years to keep."""
-        book = self.portfolio
-        totals = np.zeros((book.shares.shape[1], years))
-        contracts, amounts = [np.empty(0, np.int32)], [np.empty(0)]
-        for block in blocks(self.dependence, seed, years):
-            systematic, own = block.systematic(book.cells), totals[:, block.years]
-            self._add_large(own, systematic, block)
-            self._add_pools(own, systematic, block)
-            if not self._excess:
-                continue
-            hit, year, survival = self._hits(systematic, block)
-            paid = book.limits[hit] * excess_quantile(book.rates[hit], survival)
-            # Hits come contract by contract, so they are rows already and need no sorting.
-            starts = np.append(np.flatnonzero(np.diff(hit, prepend=-1)), len(hit))
-            rows = sparse.csr_array((paid, year, starts), shape=(len(starts) - 1, block.size))
-            own += (book.shares[hit[starts[:-1]]].T.tocsr() @ rows).toarray()
-            contracts.append(hit[survival < worst].astype(np.int32))
-            amounts.append(paid[survival < worst])
+        totals = np.zeros((self.portfolio.shares.shape[1], years))
+        contracts, amounts = [], []
+        parts = list(blocks(self.dependence, seed, years))
+        found = spread(partial(self._for_workers()._block, worst), parts)
+        for block, own in zip(parts, found, strict=True):
+            totals[:, block.years] = own.totals
+            contracts.append(own.contracts)
+            amounts.append(own.amounts)
         return Strips(totals, np.concatenate(contracts), np.concatenate(amounts))
+
+    def _for_workers(self) -> "Simulation":
+        """What all blocks share is found once, and the contracts' names stay behind."""
+        light = replace(self, portfolio=replace(self.portfolio, ids=None))
+        _ = light._large_shares, light._pools, light._excess
+        if light.dependence.freedom and len(light._pools[0]):
+            _ = light._student_cumulants
+        return light
+
+    def _block(self, worst: float, block: Block) -> Strips:
+        book = self.portfolio
+        systematic, totals = (
+            block.systematic(book.cells),
+            np.zeros((book.shares.shape[1], block.size)),
+        )
+        self._add_large(totals, systematic, block)
+        self._add_pools(totals, systematic, block)
+        if not self._excess:
+            return Strips(totals, np.empty(0, np.int32), np.empty(0))
+        hit, year, survival = self._hits(systematic, block)
+        paid = book.limits[hit] * excess_quantile(book.rates[hit], survival)
+        # Hits come contract by contract, so they are rows already and need no sorting.
+        starts = np.append(np.flatnonzero(np.diff(hit, prepend=-1)), len(hit))
+        rows = sparse.csr_array((paid, year, starts), shape=(len(starts) - 1, block.size))
+        totals += (book.shares[hit[starts[:-1]]].T.tocsr() @ rows).toarray()
+        return Strips(totals, hit[survival < worst].astype(np.int32), paid[survival < worst])
 
     @cached_property
     def _quota_shares(self) -> tuple[Any, Any]:
@@ -116,9 +134,9 @@ class Simulation:
         sigma, own = self.portfolio.sigma, self.dependence.own
         if not self.dependence.freedom:
             mean = np.exp(sigma * systematic - sigma**2 * (1 - own**2) / 2)
-            spread = math.expm1((sigma * own) ** 2)
-            variance = spread * mean * mean
-            return mean, variance, spread * (spread + 3) * variance * mean
+            cv2 = math.expm1((sigma * own) ** 2)
+            variance = cv2 * mean * mean
+            return mean, variance, cv2 * (cv2 + 3) * variance * mean
         shared, logs, tables = self._student_cumulants
         (row, down), (column, across) = _cut(shared, systematic), _cut(logs, np.log(block.stretch))
         place, found = row * block.size + np.arange(block.size), []
@@ -156,8 +174,8 @@ class Simulation:
             skew = np.maximum(third / np.maximum(variance * sd, 1e-300), 1e-4)
             root = np.exp(np.log(skew / 2 + np.sqrt(1 + skew * skew / 4)) / 3)
             cv = root - 1 / root
-            spread = np.log1p(cv * cv)
-            noise = np.expm1(np.sqrt(spread) * random.standard_normal(block.size) - spread / 2)
+            sigma2 = np.log1p(cv * cv)
+            noise = np.expm1(np.sqrt(sigma2) * random.standard_normal(block.size) - sigma2 / 2)
             totals[row] += np.maximum(mean + sd / cv * noise, 0)
 
     @cached_property

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,9 +14,14 @@ from treatyline.actuarial import Floats, NotComputable
 from treatyline.actuarial.outward.programme import Losses
 from treatyline.actuarial.outward.sources import Model, Source, Writing
 from treatyline.actuarial.sampling import stream
+from treatyline.actuarial.workers import batches, spread
 
 _EVENTS_AT_ONCE = 200_000
+_GROUPS_AT_ONCE = 6
 _MOST_KEPT = 30_000_000
+_Group = tuple[list[Writing], dict[str, Source]]
+# Some events' numbers and times, a part, and what they cost it.
+_Kept = tuple[Any, Floats, int, Floats]
 
 
 @dataclass
@@ -48,17 +53,17 @@ class Simulation:
     def run(self, floors: Floats) -> Losses:
         """An event goes into the bulk unless it passes the floor of a part that it hits."""
         bulk, kept, count = self._attritional(), [], 0
-        for writings in _linked(self.model.writings):
-            for start, size, drawn in self._blocks(writings):
-                lowest = min((floors[part] for part in drawn.costs), default=math.inf)
-                large = sum(drawn.costs.values(), np.zeros(len(drawn.times))) > lowest
-                ids = count + np.arange(large.sum())
-                for part, costs in drawn.costs.items():
-                    small = np.bincount(drawn.years, np.where(large, 0.0, costs), size)
-                    bulk[part, start : start + size] += small
-                    kept.append((ids, start + drawn.times[large], part, costs[large]))
-                if (count := count + len(ids)) > _MOST_KEPT:
-                    raise NotComputable("too many events reach its covers: lower [exposure] years")
+        tasks = (
+            [(own, {n: self.model.sources[n] for w in own for n in w.factors}) for own in batch]
+            for batch in batches(_linked(self.model.writings), _GROUPS_AT_ONCE)
+        )
+        for small, large, events in spread(
+            partial(_events, self._shocks, self.seed, floors), tasks
+        ):
+            for part, costs in small.items():
+                bulk[part] += costs
+            kept += [(count + ids, times, part, costs) for ids, times, part, costs in large]
+            count = _within_bounds(count + events)
         return _in_order(bulk, kept, count)
 
     @cached_property
@@ -84,24 +89,52 @@ class Simulation:
             found[part] = model.attritional[part] * np.exp(sigma * (scores - sigma / 2))
         return found
 
-    def _blocks(self, writings: Sequence[Writing]) -> Iterator[tuple[int, int, _Drawn]]:
-        sources = self.model.sources
-        reaches: dict[str, float] = defaultdict(float)
+
+def _events(
+    shocks: Floats, seed: int, floors: Floats, groups: list[_Group]
+) -> tuple[dict[int, Floats], list[_Kept], int]:
+    """Return the small events' yearly cost by part, the large events, and their number."""
+    parts = {writing.part for writings, _ in groups for writing in writings}
+    small: dict[int, Floats] = {part: np.zeros(len(shocks)) for part in parts}
+    kept, count = [], 0
+    for group in groups:
+        for start, size, drawn in _blocks(*group, shocks, seed):
+            lowest = min((floors[part] for part in drawn.costs), default=math.inf)
+            large = sum(drawn.costs.values(), np.zeros(len(drawn.times))) > lowest
+            ids = count + np.arange(large.sum())
+            for part, costs in drawn.costs.items():
+                yearly = np.bincount(drawn.years, np.where(large, 0.0, costs), size)
+                small[part][start : start + size] += yearly
+                kept.append((ids, start + drawn.times[large], part, costs[large]))
+            count = _within_bounds(count + len(ids))
+    return small, kept, count
+
+
+def _within_bounds(events: int) -> int:
+    if events > _MOST_KEPT:
+        raise NotComputable("too many events reach its covers: lower [exposure] years")
+    return events
+
+
+def _blocks(
+    writings: Sequence[Writing], sources: dict[str, Source], shocks: Floats, seed: int
+) -> Iterator[tuple[int, int, _Drawn]]:
+    reaches: dict[str, float] = defaultdict(float)
+    for writing in writings:
+        for name, factors in writing.factors.items():
+            reach = _reach(sources[name], writing.terms.retention, factors.max())
+            reaches[name] = max(reaches[name], reach)
+    rate = sum(sources[name].frequency.mean * reach for name, reach in reaches.items())
+    step = math.ceil(_EVENTS_AT_ONCE / max(rate, 1e-3))
+    for start in range(0, len(shocks), step):
+        own = shocks[start : start + step]
+        drawn = {
+            name: _draw(sources[name], reach, own, stream(seed, "year", name, start))
+            for name, reach in reaches.items()
+        }
         for writing in writings:
-            for name, factors in writing.factors.items():
-                reach = _reach(sources[name], writing.terms.retention, factors.max())
-                reaches[name] = max(reaches[name], reach)
-        rate = sum(sources[name].frequency.mean * reach for name, reach in reaches.items())
-        step = math.ceil(_EVENTS_AT_ONCE / max(rate, 1e-3))
-        for start in range(0, self.years, step):
-            shocks = self._shocks[start : start + step]
-            drawn = {
-                name: _draw(sources[name], reach, shocks, stream(self.seed, "year", name, start))
-                for name, reach in reaches.items()
-            }
-            for writing in writings:
-                _add_costs(writing, drawn)
-            yield from ((start, len(shocks), own) for own in drawn.values())
+            _add_costs(writing, drawn)
+        yield from ((start, len(own), events) for events in drawn.values())
 
 
 def _linked(writings: Sequence[Writing]) -> list[list[Writing]]:
@@ -152,7 +185,7 @@ def _add_costs(writing: Writing, drawn: dict[str, _Drawn]) -> None:
         events.costs[writing.part] = events.costs.get(writing.part, 0.0) + part
 
 
-def _in_order(bulk: Floats, kept: list[tuple[Any, Floats, int, Floats]], count: int) -> Losses:
+def _in_order(bulk: Floats, kept: list[_Kept], count: int) -> Losses:
     times = np.zeros(count)
     for ids, own, *_ in kept:
         times[ids] = own

@@ -22,8 +22,10 @@ from treatyline.actuarial.pricing.modelled import modelled
 from treatyline.actuarial.pricing.past import Past
 from treatyline.actuarial.pricing.quotes import QUOTES, Basis, Outcome, attempt, quote, unpriced
 from treatyline.actuarial.treaty.book_layers import KEY_TYPES, BookLayer, layer_key
+from treatyline.actuarial.workers import spread_each
 
 Row = dict[str, Any]
+_LAYERS_AT_ONCE = 100
 BURNS = (
     KEY_TYPES
     | dict.fromkeys(("year", "claims"), "int32")
@@ -88,23 +90,29 @@ def price_book(
         if link.mapping_status == "ambiguous":
             ambiguous.add(layer_key(link))
     bands = dict(iter(profiles.groupby(["treaty_id", "uw_year"])))
-    quotes: list[Row] = []
-    burns: list[Row] = []
-    for layer in layers:
+
+    def task(layer: BookLayer) -> tuple[Any, ...]:
         key = layer_key(layer.row)
         own = names[key] if layer.is_xl else sorted(layer.linked("given", "open"))
-        pricing = _Pricing(layer, own, key in ambiguous, histories, bands.get(key[:2]))
-        quotes += (layer.key | row for row in pricing.quotes(basis))
-        burns += (layer.key | row for row in pricing.years)
-    return typed_frame(quotes, KEY_TYPES | QUOTES), typed_frame(burns, BURNS)
+        return layer, own, key in ambiguous, bands.get(key[:2])
+
+    def price(task: tuple[Any, ...]) -> tuple[list[Row], list[Row]]:
+        pricing, key = _Pricing(histories, *task), task[0].key
+        return [key | row for row in pricing.quotes(basis)], [key | row for row in pricing.years]
+
+    found = list(spread_each(price, map(task, layers), _LAYERS_AT_ONCE))
+    return (
+        typed_frame((row for quotes, _ in found for row in quotes), KEY_TYPES | QUOTES),
+        typed_frame((row for _, burns in found for row in burns), BURNS),
+    )
 
 
 @dataclass
 class _Pricing:
+    histories: Histories
     layer: BookLayer
     names: list[str]
     is_ambiguous: bool
-    histories: Histories
     profile: pd.DataFrame | None
     years: list[Row] = field(default_factory=list)
 

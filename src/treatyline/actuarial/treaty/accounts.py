@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from treatyline.actuarial import NotComputable, typed_frame
+from treatyline.actuarial import NotComputable
 from treatyline.actuarial.losses.aggregate import AggregateLoss
 from treatyline.actuarial.losses.contracts import Layer
 from treatyline.actuarial.pricing.accounts import Account
 from treatyline.actuarial.pricing.year_laws import SmoothLoss
 from treatyline.actuarial.treaty.book_layers import KEY_TYPES
-from treatyline.actuarial.treaty.bookings import Bookings
 from treatyline.actuarial.treaty.emergence import yearly_shares
 from treatyline.actuarial.treaty.valuation import Valuation
 from treatyline.actuarial.treaty.valued import Valued
@@ -24,28 +23,31 @@ ACCOUNTS |= dict.fromkeys(("commission", "profit_commission", "no_claims_bonus")
 ACCOUNTS |= {"reason": "str"}
 CASH_FLOWS = KEY_TYPES | {"years_ahead": "int32"}
 CASH_FLOWS |= dict.fromkeys(("share", "reserve", "unexpired_loss"), "float64")
+LOSS_COLUMNS = ("layer_loss", "occurrence_date", "loss_id")
 
 
-def account_table(valuation: Valuation, bookings: Bookings) -> pd.DataFrame:
-    """Return a row for each layer with a paid reinstatement, a commission or a bonus."""
-    losses = bookings.losses(0)
-    rows = []
-    for place, one in enumerate(valuation.layers):
-        clauses, booked = one.layer.clauses, one.standing.reinstatement_premium
-        returns = clauses.commission.highest, clauses.profit_commission, clauses.no_claims_bonus
-        if not (any(clauses.reinstatements.rates) or any(returns) or booked):
-            continue
-        row = one.layer.key | {"reinstatement_booked": booked}
-        try:
-            if one.premium <= 0:
-                raise NotComputable("it has no premium for its rates to apply to")
-            row |= {"premium": one.premium}
-            row |= {"reinstatement_due": one.premium * _reinstated(one, losses, place)}
-            row |= _to_come(one, valuation.options.loss_ratio_cv)
-        except NotComputable as reason:
-            row["reason"] = str(reason)
-        rows.append(row)
-    return typed_frame(rows, ACCOUNTS)
+def account_rows(
+    one: Valued, losses: pd.DataFrame | None, loss_ratio_cv: float
+) -> Iterator[dict[str, Any]]:
+    """Yield a row if the layer has a paid reinstatement, a commission or a bonus.
+
+    Args:
+        losses: Its reported ones, if its reinstatements are pro rata to time.
+    """
+    clauses, booked = one.layer.clauses, one.standing.reinstatement_premium
+    returns = clauses.commission.highest, clauses.profit_commission, clauses.no_claims_bonus
+    if not (any(clauses.reinstatements.rates) or any(returns) or booked):
+        return
+    row = one.layer.key | {"reinstatement_booked": booked}
+    try:
+        if one.premium <= 0:
+            raise NotComputable("it has no premium for its rates to apply to")
+        row |= {"premium": one.premium}
+        row |= {"reinstatement_due": one.premium * _reinstated(one, losses)}
+        row |= _to_come(one, loss_ratio_cv)
+    except NotComputable as reason:
+        row["reason"] = str(reason)
+    yield row
 
 
 def _ceded(one: Valued) -> float:
@@ -55,15 +57,14 @@ def _ceded(one: Valued) -> float:
     return one.standing.incurred / one.layer.to_books
 
 
-def _reinstated(one: Valued, losses: pd.DataFrame, place: int) -> float:
+def _reinstated(one: Valued, losses: pd.DataFrame | None) -> float:
     """Return the reinstatement premium on the reported claims, per unit of premium."""
     layer, reinstatements = one.layer, one.layer.clauses.reinstatements
-    if not any(reinstatements.pro_rata_time):
+    if losses is None:
         return float(reinstatements.premiums(layer.terms, [_ceded(one)]).sum())
-    own = losses[(losses["place"] == place) & losses["is_reported"]]
-    if own["layer_loss"].isna().any():
+    if losses["layer_loss"].isna().any():
         raise NotComputable("its reinstatements are pro rata to time, and a claim has no fgu")
-    own = own.sort_values(["occurrence_date", "loss_id"])
+    own = losses.sort_values(["occurrence_date", "loss_id"])
     days = (layer.row.expiry - layer.row.inception).days + 1
     unexpired = ((layer.row.expiry - own["occurrence_date"]).dt.days / days).clip(0, 1)
     cessions = layer.terms.in_order(own["layer_loss"].to_numpy())
@@ -111,12 +112,7 @@ def _outlook(one: Valued, share: float, cv: float) -> tuple[float, AggregateLoss
     return known, SmoothLoss(mean, sd, "gamma", Layer(0.0, aal=left))
 
 
-def cash_flow_table(valuation: Valuation) -> pd.DataFrame:
-    rows = (row for one in valuation.layers for row in _cash_flows(one, valuation))
-    return typed_frame(rows, CASH_FLOWS)
-
-
-def _cash_flows(one: Valued, valuation: Valuation) -> Iterator[dict[str, Any]]:
+def cash_flow_rows(one: Valued, valuation: Valuation) -> Iterator[dict[str, Any]]:
     """Spread the reserve over what is left of the payment pattern, or else over next year."""
     if not (pattern := valuation.patterns.of(one.layer, "payment")):
         return

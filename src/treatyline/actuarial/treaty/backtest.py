@@ -16,6 +16,7 @@ from treatyline.actuarial.treaty.book_layers import KEY_TYPES
 from treatyline.actuarial.treaty.reserves import ESTIMATES, estimate_table
 from treatyline.actuarial.treaty.valuation import TreatyBook, Valuation, lowest_layers
 from treatyline.actuarial.treaty.valued import Valued
+from treatyline.actuarial.workers import spread
 
 _COUNTS = ("expected_claims", "count_variance", "actual_claims")
 FORECASTS = dict.fromkeys(("quarter", "lob", "treaty_id", "method"), "str")
@@ -44,15 +45,17 @@ def backtest(
         today: The close's own estimates.
         quarters: The close's name, then each earlier one's.
     """
+
+    def test(ago: int) -> tuple[list[dict[str, Any]], pd.DataFrame]:
+        valuation = value_at(ago)
+        return _forecasts(valuation, book, ago, quarters[ago]), estimate_table(valuation)
+
+    agos = [ago for ago in range(1, len(quarters)) if (book.bookings.layers["age"] > 3 * ago).any()]
     forecasts: list[dict[str, Any]] = []
     revaluations, later = [typed_frame([], REVALUATIONS)], today
-    for ago, quarter in list(enumerate(quarters))[1:]:
-        if not (book.bookings.layers["age"] > 3 * ago).any():
-            break
-        valuation = value_at(ago)
-        forecasts += _forecasts(valuation, book, ago, quarter)
-        earlier = estimate_table(valuation)
-        revaluations.append(boni_mali(earlier, later, "revalued", quarter, quarters[ago - 1]))
+    for ago, (rows, earlier) in zip(agos, spread(test, agos), strict=True):
+        forecasts += rows
+        revaluations.append(boni_mali(earlier, later, "revalued", quarters[ago], quarters[ago - 1]))
         later = earlier
     return Backtest(typed_frame(forecasts, FORECASTS), pd.concat(revaluations))
 

@@ -1,7 +1,7 @@
 """Choose each line's reporting and payment patterns: those given, or else fitted to its claims."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -55,6 +55,7 @@ class LinePatterns:
 
     lines: pd.DataFrame
     points: pd.DataFrame
+    _shares: dict[tuple[str, float], float | None] = field(default_factory=dict, init=False)
 
     def of(self, layer: BookLayer, kind: str = "reporting") -> Pattern | None:
         return self._patterns.get(self._key(layer.row.lob, kind, layer.is_xl))
@@ -65,8 +66,10 @@ class LinePatterns:
 
     def calendar_share(self, lob: str, age_months: float) -> float | None:
         """Return the share of a calendar year's large losses that is reported by this age."""
-        pattern = self._patterns.get(self._key(lob, "reporting", True))
-        return pattern.reported_share(Cover(), age_months) if pattern else None
+        if (key := (lob, age_months)) not in self._shares:
+            pattern = self._patterns.get(self._key(lob, "reporting", True))
+            self._shares[key] = pattern.reported_share(Cover(), age_months) if pattern else None
+        return self._shares[key]
 
     def _key(self, lob: str, kind: str, is_xl: bool) -> tuple[str, str, str]:
         given = (lob, kind, "all")

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import groupby
 from typing import Any
 
@@ -12,9 +13,11 @@ import pandas as pd
 from scipy import sparse
 
 from treatyline.actuarial import Floats, sampling, typed_frame
+from treatyline.actuarial.treaty.patterns import LinePatterns
 from treatyline.actuarial.treaty.simulation import Simulation
-from treatyline.actuarial.treaty.valuation import Valuation
+from treatyline.actuarial.treaty.valuation import ReservingOptions, Valuation
 from treatyline.actuarial.treaty.valued import Valued
+from treatyline.actuarial.workers import spread
 
 _LEVELS = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95, "q995": 0.995}
 RANGES = {"level": "str", "name": "str", "layers": "int32", "layers_left_out": "int32"}
@@ -24,33 +27,64 @@ RANGES |= dict.fromkeys((*_LEVELS, "q995_error", "tvar995", "no_cost_probability
 
 @dataclass
 class _Total:
-    layers: list[Valued] = field(default_factory=list)
+    """Of some layers. `amounts` are their booked IBNYRs and IBNERs."""
+
+    layers: int = 0
+    reserved: int = 0
+    amounts: list[float] = field(default_factory=list)
+    assumed: list[float] = field(default_factory=list)
+    has_variance: bool = True
     outcomes: Floats | float = 0.0
+
+    @classmethod
+    def of(cls, one: Valued, outcomes: Floats | float) -> "_Total":
+        if not one.booked:
+            return cls(1, 0, [one.ibner], outcomes=outcomes)
+        assumed = [] if one.booked_position else [one.booked.ibnyr]
+        return cls(1, 1, [one.booked.ibnyr, one.ibner], assumed, _has_variance(one), outcomes)
+
+    def add(self, other: "_Total") -> None:
+        self.layers += other.layers
+        self.reserved += other.reserved
+        self.amounts += other.amounts
+        self.assumed += other.assumed
+        self.has_variance &= other.has_variance
+        self.outcomes += other.outcomes
+
+
+_Totals = dict[tuple[str, str], _Total]
 
 
 def range_table(valuation: Valuation) -> pd.DataFrame:
-    simulation = Simulation(valuation)
     rows: list[dict[str, Any]] = []
-    wide: dict[tuple[str, str], _Total] = defaultdict(_Total)
-    for group in _tied_treaties(valuation.layers):
-        treaties: dict[tuple[str, str], _Total] = defaultdict(_Total)
-        group.sort(key=lambda one: one.layer.row.uw_year)
-        for _, year in groupby(group, lambda one: one.layer.row.uw_year):
-            layers = list(year)
-            moving = [one for one in layers if one.open_losses or (one.booked and one.booked.ibnyr)]
-            outcomes = dict(zip(map(id, moving), simulation.outcomes(moving), strict=True))
-            for one in layers:
-                row = one.layer.row
-                for total in (
-                    treaties["treaty", row.treaty_id],
-                    wide["lob", row.lob],
-                    wide["book", "Total"],
-                ):
-                    total.layers.append(one)
-                    total.outcomes += outcomes.get(id(one), 0.0)
-        rows += [_summary(*key, total, simulation.size) for key, total in treaties.items()]
-    rows += [_summary(*key, total, simulation.size) for key, total in wide.items()]
+    wide: _Totals = defaultdict(_Total)
+    work = partial(_simulated, valuation.patterns, valuation.options)
+    for treaties, lines in spread(work, _tied_treaties(valuation.layers)):
+        rows += treaties
+        for key, total in lines.items():
+            wide[key].add(total)
+            wide["book", "Total"].add(total)
+    rows += [_summary(*key, total, valuation.options.simulations) for key, total in wide.items()]
     return typed_frame(rows, RANGES)
+
+
+def _simulated(
+    patterns: LinePatterns, options: ReservingOptions, group: list[Valued]
+) -> tuple[list[dict[str, Any]], _Totals]:
+    """Return the rows of these treaties, and their totals by line."""
+    simulation = Simulation(patterns, options)
+    treaties: _Totals = defaultdict(_Total)
+    lines: _Totals = defaultdict(_Total)
+    group = sorted(group, key=lambda one: one.layer.row.uw_year)
+    for _, year in groupby(group, lambda one: one.layer.row.uw_year):
+        layers = list(year)
+        moving = [one for one in layers if one.open_losses or (one.booked and one.booked.ibnyr)]
+        outcomes = dict(zip(map(id, moving), simulation.outcomes(moving), strict=True))
+        for one in layers:
+            own = _Total.of(one, outcomes.get(id(one), 0.0))
+            treaties["treaty", one.layer.row.treaty_id].add(own)
+            lines["lob", one.layer.row.lob].add(own)
+    return [_summary(*key, total, simulation.size) for key, total in treaties.items()], lines
 
 
 def _tied_treaties(layers: Sequence[Valued]) -> Iterator[list[Valued]]:
@@ -72,22 +106,19 @@ def _tied_treaties(layers: Sequence[Valued]) -> Iterator[list[Valued]]:
 
 
 def _summary(level: str, name: str, total: _Total, size: int) -> dict[str, Any]:
-    reserved = [(one, one.booked.ibnyr) for one in total.layers if one.booked]
-    row = {"level": level, "name": name, "layers": len(total.layers)}
-    row["layers_left_out"] = len(total.layers) - len(reserved)
-    if not reserved:
+    row = {"level": level, "name": name, "layers": total.layers}
+    row["layers_left_out"] = total.layers - total.reserved
+    if not total.reserved:
         return row
     ordered = np.sort(np.broadcast_to(total.outcomes, size))
     # A sample always has a variance, even where its law has none.
-    sd = math.nan if any(_has_no_variance(one) for one, _ in reserved) else float(ordered.std())
+    sd = float(ordered.std()) if total.has_variance else math.nan
     return (
         row
         | {name: sampling.quantile(ordered, level) for name, level in _LEVELS.items()}
         | {
-            "ibnr": math.fsum(
-                [*(late for _, late in reserved), *(one.ibner for one in total.layers)]
-            ),
-            "assumed_ibnr": math.fsum(late for one, late in reserved if not one.booked_position),
+            "ibnr": math.fsum(total.amounts),
+            "assumed_ibnr": math.fsum(total.assumed),
             "simulated_mean": float(ordered.mean()),
             "mean_error": sd / math.sqrt(size),
             "sd": sd,
@@ -98,12 +129,12 @@ def _summary(level: str, name: str, total: _Total, size: int) -> dict[str, Any]:
     )
 
 
-def _has_no_variance(one: Valued) -> bool:
+def _has_variance(one: Valued) -> bool:
     terms, position = one.layer.terms, one.booked_position
     if (
         not position
         or min(terms.limit, terms.aal) < math.inf
         or one.earned <= position.reported_share
     ):
-        return False
-    return not np.isfinite(position.claims.moments(math.inf, 2)).all()
+        return True
+    return bool(np.isfinite(position.claims.moments(math.inf, 2)).all())

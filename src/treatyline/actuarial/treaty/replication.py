@@ -14,7 +14,10 @@ from treatyline.actuarial.losses.aggregate import year_loss
 from treatyline.actuarial.losses.generators import LayerClaims
 from treatyline.actuarial.treaty.book_layers import KEY_TYPES, BookLayer
 from treatyline.actuarial.treaty.mapping import Names, OpenLayer, infer_map
+from treatyline.actuarial.workers import spread_each
 
+Row = dict[str, Any]
+_TOWERS_AT_ONCE = 100
 _LEVELS = {"claim_q25": 0.25, "claim_q50": 0.5, "claim_q75": 0.75, "claim_q95": 0.95}
 _FAR_FROM_PRICE = 2
 MODELS = {
@@ -36,27 +39,31 @@ def replicate(layers: Sequence[BookLayer], tolerance: float) -> tuple[pd.DataFra
     def treaty_year(layer: BookLayer) -> tuple[str, int]:
         return layer.row.treaty_id, layer.row.uw_year
 
-    models: list[dict[str, Any]] = []
-    links: list[dict[str, Any]] = []
-    for _, group in groupby(
-        sorted((one for one in layers if one.is_xl), key=treaty_year), key=treaty_year
-    ):
-        tower = list(group)
-        inferred = _infer(tower, tolerance)
-        for layer in tower:
-            status, solutions, reason = _mapping(layer, inferred.get(layer.row.layer))
-            model: dict[str, Any] = {"reason": reason}
-            if solutions:
-                model = modelled(layer, solutions[0], tolerance)
-            if model.get("reason") and (foreign := layer.foreign_generators):
-                model["reason"] += f" ({', '.join(foreign)}: converted at the closing rates)"
-            models.append(layer.key | {"mapping_status": status} | model)
-            links += [
-                layer.key | {"solution": number, "generator_id": name, "mapping_status": status}
-                for number, names in enumerate(solutions, start=1)
-                for name in sorted(names)
-            ]
-    return typed_frame(models, MODELS), typed_frame(links, LINKS)
+    ordered = sorted((one for one in layers if one.is_xl), key=treaty_year)
+    towers = (list(tower) for _, tower in groupby(ordered, key=treaty_year))
+    found = list(spread_each(partial(_replicated, tolerance), towers, _TOWERS_AT_ONCE))
+    return (
+        typed_frame((row for models, _ in found for row in models), MODELS),
+        typed_frame((row for _, links in found for row in links), LINKS),
+    )
+
+
+def _replicated(tolerance: float, tower: list[BookLayer]) -> tuple[list[Row], list[Row]]:
+    inferred, models, links = _infer(tower, tolerance), [], []
+    for layer in tower:
+        status, solutions, reason = _mapping(layer, inferred.get(layer.row.layer))
+        model: Row = {"reason": reason}
+        if solutions:
+            model = modelled(layer, solutions[0], tolerance)
+        if model.get("reason") and (foreign := layer.foreign_generators):
+            model["reason"] += f" ({', '.join(foreign)}: converted at the closing rates)"
+        models.append(layer.key | {"mapping_status": status} | model)
+        links += [
+            layer.key | {"solution": number, "generator_id": name, "mapping_status": status}
+            for number, names in enumerate(solutions, start=1)
+            for name in sorted(names)
+        ]
+    return models, links
 
 
 def _infer(tower: list[BookLayer], tolerance: float) -> dict[int, list[Names] | str]:

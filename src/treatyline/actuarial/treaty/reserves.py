@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from treatyline.actuarial import NotComputable, typed_frame
-from treatyline.actuarial.treaty.book_layers import KEY_TYPES, layer_key
-from treatyline.actuarial.treaty.valuation import TreatyBook, Valuation
+from treatyline.actuarial.treaty.book_layers import KEY_TYPES
+from treatyline.actuarial.treaty.valuation import Valuation
 from treatyline.actuarial.treaty.valued import Valued
 
 RESERVES = {
@@ -34,10 +34,6 @@ _FALLS_BACK_ON = {
 }
 
 
-def reserve_table(book: TreatyBook, valuation: Valuation) -> pd.DataFrame:
-    return typed_frame((_reserve(one, book, valuation) for one in valuation.layers), RESERVES)
-
-
 def estimate_table(valuation: Valuation) -> pd.DataFrame:
     """`year_cost` is the ultimate and the unexpired loss, which earning the cover leaves level."""
     rows = (
@@ -57,35 +53,27 @@ def estimate_table(valuation: Valuation) -> pd.DataFrame:
     return typed_frame(rows, ESTIMATES)
 
 
-def run_off_table(valuation: Valuation) -> pd.DataFrame:
+def run_off_rows(one: Valued) -> list[dict[str, Any]]:
     """Return the IBNYR that is expected today and at each anniversary, until none is left."""
-    rows = []
-    for one in (one for one in valuation.layers if one.pattern):
-        steps: list[tuple[float, float]] = []
-        while len(steps) < _RUN_OFF_YEARS and (step := one.shares(12 * len(steps)))[0] < 1:
-            steps.append(step)
-        if one.override is not None:
-            left = [max(earned - reported, 0.0) for reported, earned in steps]
-            rows += [
-                one.layer.key | {"years_ahead": years, "ibnyr": one.override * part / left[0]}
-                for years, part in enumerate(left if left and left[0] else ())
-            ] or [one.layer.key | {"years_ahead": 0, "ibnyr": one.override}]
-        elif one.booked:
-            quick = replace(
-                one, positions={m: replace(p, coarse=True) for m, p in one.positions.items()}
-            )
-            rows += [
-                one.layer.key
-                | {
-                    "years_ahead": years,
-                    "ibnyr": (quick if years else one).between(one.method, *step),
-                }
-                for years, step in enumerate(steps)
-            ]
-    return typed_frame(rows, RUN_OFF)
+    if not (one.pattern and one.booked):
+        return []
+    steps: list[tuple[float, float]] = []
+    while len(steps) < _RUN_OFF_YEARS and (step := one.shares(12 * len(steps)))[0] < 1:
+        steps.append(step)
+    if one.override is not None:
+        left = [max(earned - reported, 0.0) for reported, earned in steps]
+        amounts = [one.override * part / left[0] for part in left if left[0]] or [one.override]
+    else:
+        coarse = {method: replace(own, coarse=True) for method, own in one.positions.items()}
+        quick = replace(one, positions=coarse)
+        amounts = [
+            (quick if years else one).between(one.method, *step) for years, step in enumerate(steps)
+        ]
+    return [one.layer.key | {"years_ahead": n, "ibnyr": amount} for n, amount in enumerate(amounts)]
 
 
-def _reserve(one: Valued, book: TreatyBook, valuation: Valuation) -> dict[str, Any]:
+def reserve_row(one: Valued, model: Any, valuation: Valuation) -> dict[str, Any]:
+    """`model` is what replication found for an xl layer."""
     row: dict[str, Any] = one.layer.key | {
         "method": one.booked_method,
         "replaced_method": None if one.override is None else one.method,
@@ -113,7 +101,6 @@ def _reserve(one: Valued, book: TreatyBook, valuation: Valuation) -> dict[str, A
             caveats.append(f"its IBNYR has no range: {cause}")
         if math.isnan(row.get("ibnyr_sd", 0)):
             caveats.append("the cover is unlimited and the tail too heavy for a standard deviation")
-        model = book.model_of[layer_key(one.layer.row)]
         if pd.notna(model.reason):
             (caveats if model.replication == "calibrated" else said).append(model.reason)
         laws = (one.layer.generators[name].law for name in sorted(one.generators))

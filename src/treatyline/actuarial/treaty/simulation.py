@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -12,7 +13,8 @@ from treatyline.actuarial import Floats
 from treatyline.actuarial.calibration.laws import GeneratorLaw
 from treatyline.actuarial.losses.frequency import Frequency
 from treatyline.actuarial.sampling import stream
-from treatyline.actuarial.treaty.valuation import Valuation
+from treatyline.actuarial.treaty.patterns import LinePatterns
+from treatyline.actuarial.treaty.valuation import ReservingOptions
 from treatyline.actuarial.treaty.valued import Valued
 
 # Past this many late claims a layer's total is drawn whole, from its exact mean and variance.
@@ -31,9 +33,10 @@ class _Feed(NamedTuple):
 class Simulation:
     """Outcomes of the IBNR. Equal names give equal draws, which is what ties layers together."""
 
-    def __init__(self, valuation: Valuation) -> None:
-        self._valuation, self._options = valuation, valuation.options
-        self.size = valuation.options.simulations
+    def __init__(self, patterns: LinePatterns, options: ReservingOptions) -> None:
+        self._patterns, self._options, self.size = patterns, options, options.simulations
+        # The layers of a treaty have the same errors, year after year.
+        self._errors = lru_cache(maxsize=32)(self._error)
 
     def outcomes(self, layers: Sequence[Valued]) -> list[Floats]:
         """Return each layer's IBNR, for layers of one underwriting year."""
@@ -141,7 +144,7 @@ class Simulation:
 
     def _frequency_error(self, one: Valued) -> Floats:
         """What pricing's frequency, and a fitted pattern's late share, may truly be off by."""
-        row, pattern = one.layer.row, self._valuation.patterns.about(one.layer)
+        row, pattern = one.layer.row, self._patterns.about(one.layer)
         own, line = one.credibility.errors(one.method == "credibility")
         errors = {
             ("treaty", row.lob, row.treaty_id): own,
@@ -151,7 +154,7 @@ class Simulation:
         factor = np.ones(self.size)
         for names, error in errors.items():
             if error:
-                factor *= _lognormal(self._scores(names), error)
+                factor *= self._errors(names, float(error))
         return factor
 
     def _whole_ibnyr(self, one: Valued) -> Floats | float:
@@ -170,8 +173,8 @@ class Simulation:
         drawn = random.gamma((mean / sd) ** 2, sd**2 / mean, self.size)
         return np.minimum(drawn * self._frequency_error(one), one.cover_left)
 
-    def _scores(self, names: tuple[object, ...]) -> Floats:
-        return self._stream(*names).standard_normal(self.size)
+    def _error(self, names: tuple[object, ...], size: float) -> Floats:
+        return _lognormal(self._stream(*names).standard_normal(self.size), size)
 
     def _stream(self, *names: object) -> np.random.Generator:
         return stream(self._options.seed, "ranges", *names)

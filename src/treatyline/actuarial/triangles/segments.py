@@ -180,6 +180,10 @@ class Tables:
     def __getitem__(self, name: str) -> pd.DataFrame:
         return typed_frame(self._rows[name], COLUMNS[name])
 
+    def extend(self, other: "Tables") -> None:
+        for name, rows in other._rows.items():
+            self._rows[name] += rows
+
     def add_method(self, segment: Segment, method: str) -> Estimate | str:
         """Return the estimate, or the reason why there is none."""
         key = {"segment": segment.name, "measure": segment.measure, "method": method}

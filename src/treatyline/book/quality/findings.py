@@ -3,9 +3,8 @@
 from contextlib import nullcontext
 from pathlib import Path
 
-from treatyline.book.database import Connection, insert_rows, run
+from treatyline.book.database import Connection, attached, insert_rows, run
 from treatyline.book.extracts import SETTINGS_FILE
-from treatyline.book.previous import attached
 from treatyline.book.quality.catalogue import DATA_CHECKS, PREVIOUS
 from treatyline.book.schema import TABLES
 from treatyline.book.settings import Checks
