@@ -29,6 +29,7 @@ _PACKAGES = (
     "dbt-duckdb",
     "duckdb",
     "great-expectations",
+    "numba",
     "numpy",
     "pandas",
     "pyarrow",

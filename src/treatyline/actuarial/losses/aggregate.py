@@ -6,22 +6,28 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import fft
 
-from treatyline.actuarial import Complexes, Floats, NotComputable
+from treatyline.actuarial import Floats, NotComputable
+from treatyline.actuarial.losses import compounding
 from treatyline.actuarial.losses.contracts import Layer
 from treatyline.actuarial.losses.frequency import ClaimCounts
 from treatyline.actuarial.losses.generators import LayerClaims, OpenClaims
 
 _MOMENT_POINTS = 2**11
 _QUANTILE_POINTS = 2**14
+# A quantile is first placed on a rough grid. Smooth claims then need fewer points than others.
+_ROUGH_POINTS, _SMOOTH_POINTS, _SMOOTH_STEPS_PER_CLAIM = 160, 2560, 32
 MAX_POINTS = 2**20
 # Spreading a claim over a grid adds step² / 6 to its variance: 4e-6 of the mean claim squared.
 _STEPS_PER_CLAIM = 200
 _FEWEST_STEPS_PER_CLAIM = 20
 _COARSENING, _COARSE_SLACK = 8, 0.01
-# Mass that wraps round the FFT is damped by exp(-_TILT), so the grid need not hold the tail.
-_TILT = 22.0
+# Extrapolation starts from this grid, and halves its step until the doubt is small enough.
+_FIRST_STEPS, _FIRST_STEPS_PER_CLAIM = 32, 6
+_MEAN_DOUBT, _VARIANCE_DOUBT, _COARSE_DOUBT = 2e-6, 1e-5, 1e-4
+# A thinner annual limit, as a part of the annual terms, would be lost in a difference of moments.
+_THINNEST = 0.01
+_NO_CLAIMS = np.empty((0, 0))
 
 
 @dataclass(frozen=True)
@@ -30,7 +36,6 @@ class _Grid:
 
     amounts: Floats
     masses: Floats
-    added_variance: float
 
     def expect(self, values: Floats) -> float:
         # Not a dot product: BLAS would split it by thread, and the last digits would vary.
@@ -43,7 +48,7 @@ class AggregateLoss:
 
     Attributes:
         developing: Known claims of uncertain cost, which share the same annual terms.
-        coarse: Use a grid that is quicker, and gives a mean to about 1 part in 1,000.
+        coarse: Use a grid that is quicker, and gives a mean to about 1 part in 1,000 or better.
     """
 
     claims: LayerClaims
@@ -101,14 +106,33 @@ class AggregateLoss:
         mean, variance = self._moments_before_terms
         # Markov's and Cantelli's inequalities both bound the quantile.
         bound = min(mean / (1 - level), mean + math.sqrt(variance * level / (1 - level)))
-        window = min(1.01 * bound, self._exhaustion)
+        widest = window = min(1.01 * bound, self._exhaustion)
         while True:
-            grid = self._grid(window, _QUANTILE_POINTS, refine=False)
-            index = np.searchsorted(np.cumsum(grid.masses), level - 1e-10)
-            if index * 8 > _QUANTILE_POINTS:
+            grid = self._grid(window, _ROUGH_POINTS, refine=False)
+            index = int(np.searchsorted(np.cumsum(grid.masses), level - 1e-10))
+            window = min((index + 2) * float(grid.amounts[1]), window)
+            if index * 8 > _ROUGH_POINTS:
                 break
-            window = 2 * float(grid.amounts[index + 1])
-        return float(self.terms.per_year(grid.amounts[index])), grid
+        while True:
+            anchor, points = min(self._cap, window), _QUANTILE_POINTS
+            if is_smooth := self._is_smooth(anchor):
+                needed = _SMOOTH_STEPS_PER_CLAIM * window / self._typical_claim(anchor)
+                points = int(min(max(needed, _SMOOTH_POINTS), points))
+            grid = self._grid(window, points, refine=False)
+            below, step = np.cumsum(grid.masses), float(grid.amounts[1])
+            index = min(int(np.searchsorted(below, level - 1e-10)), len(below) - 1)
+            # The rough grid spreads the total, and may have misplaced it either way.
+            if index == len(below) - 1 and window < widest:
+                window = min(2 * window, widest)
+            elif index * 5 < 2 * points:
+                window = 1.1 * (index + 2) * step
+            else:
+                break
+        total = index * step
+        if is_smooth and index % round(anchor / step) and index < len(below) - 1:
+            # Except at a whole number of limits, a point stands for half a step on either side.
+            total += step * (0.5 - (below[index] - level) / grid.masses[index])
+        return float(self.terms.per_year(total)), grid
 
     @property
     def _has_late_claims(self) -> bool:
@@ -158,20 +182,56 @@ class AggregateLoss:
         mean, variance = self._moments_before_terms
         if mean <= 0:
             return 0.0, 0.0
-        if self._may_be_exhausted(mean, variance):
-            grid = self._grid(self._exhaustion, _MOMENT_POINTS)
+        is_bounded, aad = self._may_be_exhausted(mean, variance), self.terms.aad
+        if not is_bounded and aad == 0:
+            return mean, variance
+        window = self._exhaustion if is_bounded else aad
+        step = self._step(window, _MOMENT_POINTS)
+        if found := self._extrapolated(window, step, is_bounded):
+            return found
+        grid = self._grid(window, _MOMENT_POINTS)
+        if is_bounded:
             paid = self.terms.per_year(grid.amounts)
             mean = grid.expect(paid)
             return mean, grid.expect((paid - mean) ** 2)
-        if self.terms.aad == 0:
-            return mean, variance
         # (S - aad)+ is S - aad plus the unused deductible, and only that needs a grid.
-        grid = self._grid(self.terms.aad, _MOMENT_POINTS)
-        unused = np.maximum(self.terms.aad - grid.amounts, 0)
-        variance += grid.added_variance
-        gap = mean - self.terms.aad
+        unused = np.maximum(aad - grid.amounts, 0)
+        variance += self._added_variance(grid)
+        gap = mean - aad
         mean = max(gap + grid.expect(unused), 0.0)
         return mean, max(variance + gap**2 - grid.expect(unused**2) - mean**2, 0.0)
+
+    def _extrapolated(
+        self, window: float, finest: float, is_bounded: bool
+    ) -> tuple[float, float] | None:
+        """Return the moments from a few small grids, if they settle before the step is `finest`."""
+        anchor, aad, aal = min(self._cap, window), self.terms.aad, self.terms.aal
+        if aal < _THINNEST * window or not self._is_smooth(anchor):
+            return None
+        wanted = _FIRST_STEPS_PER_CLAIM * anchor / self._typical_claim(anchor)
+        steps = max(_FIRST_STEPS, 4 * math.ceil(wanted / 4))
+        while (step := anchor / steps) >= finest:
+            mean, second, doubt, second_doubt = compounding.limited_moments(
+                *self.counts.arguments,
+                *self._curves(step, steps),
+                step,
+                aad if is_bounded else 0.0,
+                window,
+                compounding.roots_for(int(window / step) + 21),
+            )
+            if not is_bounded:
+                # The cover pays all that the deductible does not.
+                whole, variance = self._moments_before_terms
+                mean = whole - mean
+                second = variance + whole**2 - second - 2 * aad * mean
+                doubt, second_doubt = -doubt, 2 * aad * doubt - second_doubt
+            variance = second - mean**2
+            slack = (_COARSE_DOUBT,) * 2 if self.coarse else (_MEAN_DOUBT, _VARIANCE_DOUBT)
+            is_settled = abs(second_doubt - 2 * mean * doubt) < slack[1] * variance
+            if is_settled and abs(doubt) < slack[0] * mean:
+                return min(mean, aal), variance
+            steps *= 2
+        return None
 
     def _may_be_exhausted(self, mean: float, variance: float) -> bool:
         """An annual limit far enough out changes nothing, and would only coarsen the grid."""
@@ -186,54 +246,59 @@ class AggregateLoss:
         exponent = variance / claim**2 * ((1 + ratio) * math.log1p(ratio) - ratio)
         return claim * math.exp(-exponent) > _COARSE_SLACK * mean
 
+    def _step(self, window: float, points: int) -> float:
+        """Return the widest step at which one grid alone is accurate."""
+        claim = self._typical_claim(min(self._cap, window))
+        step = min(window / points, claim / _STEPS_PER_CLAIM) * (_COARSENING if self.coarse else 1)
+        step = max(step, window / MAX_POINTS)
+        if step > claim / _FEWEST_STEPS_PER_CLAIM:
+            raise NotComputable(
+                f"an annual term is over {MAX_POINTS // _FEWEST_STEPS_PER_CLAIM:,} mean "
+                "claims, too wide for the grid: leave it blank if it is unlimited"
+            )
+        return step
+
     def _grid(self, window: float, points: int, refine: bool = True) -> _Grid:
         """Compound the claims on a grid that reaches just past `window`."""
-        step = window / points
-        if refine:
-            claim = self._typical_claim(min(self._cap, window))
-            step = min(step, claim / _STEPS_PER_CLAIM) * (_COARSENING if self.coarse else 1)
-            step = max(step, window / MAX_POINTS)
-            if step > claim / _FEWEST_STEPS_PER_CLAIM:
-                raise NotComputable(
-                    f"an annual term is over {MAX_POINTS // _FEWEST_STEPS_PER_CLAIM:,} mean "
-                    "claims, too wide for the grid: leave it blank if it is unlimited"
-                )
+        step = self._step(window, points) if refine else window / points
         # A full-limit claim must sit on the grid, since annual terms are often multiples of it.
         anchor = min(self._cap, window)
         step = anchor / math.ceil(anchor / step)
         size = math.ceil(window / step - 1e-9) + 2
-        claim_amounts = step * np.arange(math.ceil(min(self._cap / step, size - 1) - 1e-9) + 1)
-        length = fft.next_fast_len(2 * size, real=True)
-        damping = np.exp(-_TILT / length * np.arange(size))
-
-        def spread(claims: LayerClaims | OpenClaims) -> tuple[Complexes, Floats]:
-            """Return each claim's spectrum on the grid, and what that adds to its variance."""
-            if known := claims.on_grids.get(grid := (step, size, self._cap)):
-                return known
-            # Differences of the limited mean give the one grid law that keeps every such mean.
-            survival = np.diff(claims.moment_curves(np.minimum(claim_amounts, self._cap))) / step
-            masses = -np.diff(survival, prepend=1.0, append=0.0)
-            exact = claims.moments(min(float(claim_amounts[-1]), self._cap), 2)
-            added = (masses * claim_amounts**2).sum(axis=1) - exact
-            known = fft.rfft(masses * damping[: len(claim_amounts)], length), added
-            if self.coarse:
-                # A fine grid is too large to keep for every layer.
-                claims.on_grids = {grid: known}
-            return known
-
-        spectrum, added_variance = np.ones(length // 2 + 1, complex), 0.0
-        if self._has_late_claims:
-            spectra, added = spread(self.claims)
-            spectrum = self.counts.pgf(spectra)
-            added_variance = float((self.counts.means * added).sum())
-        if self.developing:
-            spectra, added = spread(self.developing)
-            spectrum, added_variance = spectrum * spectra.prod(axis=0), added_variance + added.sum()
-        masses = fft.irfft(spectrum, length)[:size] / damping
-        masses[-1] = max(1 - masses[:-1].sum(), 0.0)
-        if not abs(masses.sum() - 1) < 1e-4:
+        curves = self._curves(step, self._claim_steps(step, size))
+        roots = compounding.roots_for(size)
+        masses = compounding.compound(*self.counts.arguments, *curves, step, size, roots)
+        within = float(masses[:-1].sum())
+        if not within < 1 + 1e-4:
             raise NotComputable("its loss distribution is numerically unstable")
-        return _Grid(step * np.arange(size), masses, added_variance)
+        masses[-1] = max(1 - within, 0.0)
+        return _Grid(step * np.arange(size), masses)
+
+    def _claim_steps(self, step: float, size: int) -> int:
+        return math.ceil(min(self._cap / step, size - 1) - 1e-9)
+
+    def _curves(self, step: float, steps: int) -> tuple[Floats, Floats]:
+        """Return the limited means of the late claims and of the open ones."""
+        grid = step, steps, self._cap
+        late = self.claims.limited_means(*grid) if self._has_late_claims else _NO_CLAIMS
+        return late, self.developing.limited_means(*grid) if self.developing else _NO_CLAIMS
+
+    def _added_variance(self, grid: _Grid) -> float:
+        """Return what spreading the claims over this grid adds to the total's variance."""
+        step = float(grid.amounts[1])
+        steps = self._claim_steps(step, len(grid.amounts))
+        slopes, added = step * (2 * np.arange(steps) + 1), 0.0
+        kinds = (self.claims, self.counts.means), (self.developing, 1.0)
+        for curves, (claims, counts) in zip(self._curves(step, steps), kinds, strict=True):
+            if claims is not None and len(curves):
+                exact = claims.moments(min(step * steps, self._cap), 2)
+                added += float((counts * ((np.diff(curves) * slopes).sum(axis=1) - exact)).sum())
+        return added
+
+    def _is_smooth(self, cap: float) -> bool:
+        if self._has_late_claims and not self.claims.are_smooth_below(cap):
+            return False
+        return not self.developing or self.developing.are_smooth_below(cap)
 
     def _typical_claim(self, cap: float) -> float:
         return self.claims.mixed_moment(cap) if self._has_late_claims else cap

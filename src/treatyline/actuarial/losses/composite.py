@@ -1,6 +1,7 @@
 """Laws of a loss that are pieced together: from quantiles, from a body and a tail, or from part
 of another law."""
 
+from abc import abstractmethod
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -8,11 +9,26 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from treatyline.actuarial import Floats
+from treatyline.actuarial.losses.closed_forms import FLAT, NODES, WEIGHTS
 from treatyline.actuarial.losses.severity import Gpd, Parametric, Severity
 
 
+class _Pieced(Severity):
+    def layer_moment(self, retention: float, limit: ArrayLike, order: int = 1) -> Floats:
+        limit = np.asarray(limit, float)
+        reach, through = self.survival([retention, retention + limit.max()])
+        if through <= reach * FLAT:
+            return self._closed_form(retention, limit, order)
+        points = limit[..., None] * (NODES + 1) / 2
+        heights = order * points ** (order - 1) * self.survival(retention + points)
+        return limit * (heights * WEIGHTS).sum(axis=-1) / 2
+
+    @abstractmethod
+    def _closed_form(self, retention: float, limit: Floats, order: int) -> Floats: ...
+
+
 @dataclass(frozen=True)
-class Custom(Severity):
+class Custom(_Pieced):
     """Quantiles joined by straight lines. A loss given twice is an atom.
 
     Attributes:
@@ -55,7 +71,7 @@ class Custom(Severity):
 
 
 @dataclass(frozen=True)
-class Spliced(Severity):
+class Spliced(_Pieced):
     """A body cut off where a generalised Pareto tail starts, which takes `tail_share` of losses."""
 
     body: Parametric
@@ -119,7 +135,7 @@ class Spliced(Severity):
 
 
 @dataclass(frozen=True)
-class Above(Severity):
+class Above(_Pieced):
     """Another law, given that the loss exceeds another threshold than its own.
 
     A lower threshold leaves the law as it is, and lets a layer start from the ground.

@@ -1,7 +1,7 @@
 """What each kind of treaty cedes of a loss. The clauses around that are in `clauses`."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -21,15 +21,16 @@ class Layer:
 
     def with_reinstatements(self, reinstatements: float) -> "Layer":
         """Bound the year by the limit and its reinstatements, unless the AAL is lower."""
-        return replace(self, aal=min(self.aal, (reinstatements + 1) * self.limit))
+        aal = min(self.aal, (reinstatements + 1) * self.limit)
+        return Layer(self.retention, self.limit, self.aad, aal)
 
     def per_claim(self, ground_up: ArrayLike) -> Floats:
         """Return the layer's part of each loss, before the annual terms."""
-        return np.clip(np.asarray(ground_up, float) - self.retention, 0, self.limit)
+        return (np.asarray(ground_up, float) - self.retention).clip(0, self.limit)
 
     def per_year(self, layer_losses: ArrayLike) -> Floats:
         """Apply the annual terms to a year's total of layer losses."""
-        return np.clip(np.asarray(layer_losses, float) - self.aad, 0, self.aal)
+        return (np.asarray(layer_losses, float) - self.aad).clip(0, self.aal)
 
     def in_order(self, layer_losses: ArrayLike) -> Floats:
         """Return what each claim recovers, given a year's layer losses by date on the last axis."""
@@ -56,7 +57,8 @@ class Layer:
     def eroded(self, layer_losses: float) -> "Layer":
         """Return the cover that is left after this total of layer losses."""
         used = float(self.per_year(layer_losses))
-        return replace(self, aad=_left(self.aad, layer_losses), aal=_left(self.aal, used))
+        aad, aal = _left(self.aad, layer_losses), _left(self.aal, used)
+        return Layer(self.retention, self.limit, aad, aal)
 
 
 @dataclass(frozen=True)

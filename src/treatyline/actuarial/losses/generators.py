@@ -2,19 +2,23 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from treatyline.actuarial import Floats, NotComputable
+from treatyline.actuarial.losses import closed_forms
 from treatyline.actuarial.losses.contracts import Layer
 from treatyline.actuarial.losses.frequency import Frequency
 from treatyline.actuarial.losses.severity import Lognormal, Severity
 
 # Below this chance of reaching a layer, the conditional claim is rounding noise.
 _NEGLIGIBLE_REACH = 1e-15
+_NEGLIGIBLE_ATOM = 1e-9
+# A longer curve is too large to keep for every layer.
+_MOST_KEPT = 2**11
+_LOG_GRID, _EVEN_GRID = np.geomspace(1e-36, 1, 512), np.linspace(0, 1, 64)
 
 
 @dataclass(frozen=True)
@@ -27,21 +31,31 @@ class Generator:
 
 
 class _Claims(ABC):
-    """Kinds of claim on one layer.
-
-    Attributes:
-        on_grids: What the aggregate law has worked out for a grid, kept for its next use.
-    """
+    """Kinds of claim on one layer."""
 
     def __init__(self) -> None:
         self._known_moments: dict[tuple[float, int], Floats] = {}
-        self.on_grids: dict[Hashable, Any] = {}
+        self._last_grid: tuple[tuple[float, int, float], Floats] | None = None
 
     def moments(self, cap: float, order: int = 1) -> Floats:
         """Return, per kind, a moment of one claim's excess over the retention up to `cap`."""
         if (cap, order) not in self._known_moments:
-            self._known_moments[cap, order] = self.moment_curves(np.asarray(cap), order)
+            self._known_moments[cap, order] = self.moment_curves(np.array(cap, float), order)
         return self._known_moments[cap, order]
+
+    def limited_means(self, step: float, steps: int, cap: float) -> Floats:
+        """Return, per kind, the first moment up to 0, step, ..., none of them above `cap`."""
+        grid, last = (step, steps, cap), self._last_grid
+        if last and last[0] == grid:
+            return last[1]
+        curves = self.moment_curves(np.minimum(np.arange(steps + 1.0) * step, cap))
+        if curves.size <= _MOST_KEPT:
+            self._last_grid = grid, curves
+        return curves
+
+    @abstractmethod
+    def are_smooth_below(self, cap: float) -> bool:
+        """Whether every kind has a smooth density between 0 and `cap`."""
 
     @abstractmethod
     def moment_curves(self, caps: Floats, order: int = 1) -> Floats:
@@ -60,7 +74,7 @@ class LayerClaims(_Claims):
                 )
         super().__init__()
         self.layer = layer
-        reaches = [(g, float(g.severity.survival(layer.retention))) for g in generators]
+        reaches = [(g, g.severity.reach(layer.retention)) for g in generators]
         self._active = [
             (g, reach) for g, reach in reaches if g.frequency.mean > 0 and reach > _NEGLIGIBLE_REACH
         ]
@@ -74,10 +88,14 @@ class LayerClaims(_Claims):
             [g.severity.layer_moment(retention, caps, order) / reach for g, reach in self._active]
         )
 
+    def are_smooth_below(self, cap: float) -> bool:
+        top = self.layer.retention + cap
+        return all(g.severity.is_smooth_below(top) for g, _ in self._active)
+
     def mixed_moment(self, cap: float, order: int = 1) -> float:
         """Return that moment for a claim whose generator is unknown."""
-        counts = np.array([count.mean for count in self.frequencies])
-        return float(counts @ self.moments(cap, order)) / self.expected_count
+        pairs = zip(self.frequencies, self.moments(cap, order).tolist(), strict=True)
+        return sum(count.mean * moment for count, moment in pairs) / self.expected_count
 
     def exceedance(self, amount: float | Floats) -> Floats:
         """Return the chance that a claim's excess over the retention is above `amount`."""
@@ -89,17 +107,11 @@ class LayerClaims(_Claims):
         """Return quantiles of the layer's part of one claim, for levels below 1."""
         top = self.layer.limit if math.isfinite(self.layer.limit) else 1e30
         # Two passes on a log grid place each level to about one part in a million.
-        coarse = np.geomspace(top * 1e-36, top, 512)
+        coarse = top * _LOG_GRID
         cell = np.searchsorted(1 - self.exceedance(coarse), levels).clip(1, len(coarse) - 1)
-        fine = np.linspace(coarse[cell - 1], coarse[cell], 64, axis=1)
+        fine = coarse[cell - 1, None] * (1 - _EVEN_GRID) + coarse[cell, None] * _EVEN_GRID
         below = 1 - self.exceedance(fine)
         return np.array([np.interp(*row) for row in zip(levels, below, fine, strict=True)])
-
-
-class _FinalCosts(Lognormal):
-    def layer_moments(self, retention: Any, limits: Floats, order: int) -> Floats:
-        """The closed form alone takes many laws at once. Its cancelling is too small to count."""
-        return np.maximum(self._closed_form(retention, limits, order), 0)
 
 
 class OpenClaims(_Claims):
@@ -107,18 +119,23 @@ class OpenClaims(_Claims):
 
     def __init__(self, costs: Sequence[Lognormal], floors: Sequence[float], layer: Layer) -> None:
         super().__init__()
-        parameters: Any = np.array([(cost.scale, cost.shape) for cost in costs]).reshape(-1, 2)
-        scales, shapes = parameters.T
-        starts, rooms = layer.retention + np.array(floors), layer.limit - np.array(floors)
-        reaches = Lognormal(0.0, scales, shapes).survival(starts) * (rooms > 0)
-        near = reaches > _NEGLIGIBLE_REACH
-        self._costs = _FinalCosts(0.0, scales[near, None], shapes[near, None])
-        self._starts, self._rooms = starts[near, None], rooms[near, None]
-        self.all_miss = float((1 - reaches).prod())
+        rows, self.all_miss, self._first_atom = [], 1.0, math.inf
+        for cost, floor in zip(costs, floors, strict=True):
+            start, room = layer.retention + floor, layer.limit - floor
+            reach = cost.reach(start) if room > 0 else 0.0
+            self.all_miss *= 1 - reach
+            if reach > _NEGLIGIBLE_REACH:
+                rows.append((cost.scale, cost.shape, start, room))
+                if cost.reach(start + room) > _NEGLIGIBLE_ATOM:
+                    self._first_atom = min(self._first_atom, room)
+        self._rows = np.array(rows, float).reshape(-1, 4)
 
     def __len__(self) -> int:
-        return len(self._starts)
+        return len(self._rows)
 
     def moment_curves(self, caps: Floats, order: int = 1) -> Floats:
-        curves = self._costs.layer_moments(self._starts, np.minimum(caps, self._rooms), order)
+        curves = closed_forms.lognormal_moments(self._rows, caps.flatten(), order)
         return curves.reshape(len(self), *caps.shape)
+
+    def are_smooth_below(self, cap: float) -> bool:
+        return cap <= self._first_atom

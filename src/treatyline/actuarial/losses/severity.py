@@ -3,16 +3,14 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from treatyline.actuarial import Floats
-
-_FLAT = 0.9999
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+from treatyline.actuarial.losses import closed_forms
 
 
 @dataclass(frozen=True)
@@ -40,30 +38,52 @@ class Severity(ABC):
     def with_parameters(self, scale: Any, shape: Any) -> Self:
         """Return the same kind of law with another scale and shape, such as arrays of draws."""
 
+    @abstractmethod
     def layer_moment(self, retention: float, limit: ArrayLike, order: int = 1) -> Floats:
         """Return E min((X - retention)+, limit) ** order, for order 1 or 2.
 
         The retention is at or above the threshold. The limit, and so the result, may be infinite.
         """
-        limit = np.asarray(limit, float)
-        reach, through = self.survival([retention, retention + limit.max()])
-        if through <= reach * _FLAT:
-            return self._closed_form(retention, limit, order)
-        # Closed forms cancel on a sliver of cover, where the survival is flat enough to integrate.
-        points = limit[..., None] * (_NODES + 1) / 2
-        heights = order * points ** (order - 1) * self.survival(retention + points)
-        return limit * (heights * _WEIGHTS).sum(axis=-1) / 2
 
+    def reach(self, loss: float) -> float:
+        """Return the survival of one law at one loss."""
+        return float(self.survival(loss))
+
+    def is_smooth_below(self, loss: float) -> bool:
+        """Whether the density is known to have no atom, jump or kink up to there."""
+        return False
+
+
+class _Compiled(Severity):
+    """A law whose layers are in `closed_forms`."""
+
+    @property
     @abstractmethod
-    def _closed_form(self, retention: float, limit: Floats, order: int) -> Floats: ...
+    def _law(self) -> closed_forms.Law: ...
+
+    def layer_moment(self, retention: float, limit: ArrayLike, order: int = 1) -> Floats:
+        limits = np.asarray(limit, float)
+        moments = closed_forms.layer_moments(self._law, float(retention), limits.flatten(), order)
+        return moments.reshape(limits.shape)
+
+    def reach(self, loss: float) -> float:
+        return closed_forms.survival(self._law, float(loss))
+
+    def is_smooth_below(self, loss: float) -> bool:
+        return True
 
 
 @dataclass(frozen=True)
-class _Excess(Severity):
+class _Excess(_Compiled):
     """A law of the excess over the threshold, with SciPy's scale and shape."""
 
     scale: float
     shape: float
+    _kind: ClassVar[int]
+
+    @property
+    def _law(self) -> closed_forms.Law:
+        return self._kind, float(self.threshold), float(self.scale), float(self.shape), math.inf
 
     def scaled(self, factor: float) -> Self:
         return replace(self, threshold=self.threshold * factor, scale=self.scale * factor)
@@ -74,6 +94,8 @@ class _Excess(Severity):
 
 class Gpd(_Excess):
     """Generalised Pareto excess. Shape 0 is exponential; a negative shape has an upper end."""
+
+    _kind = closed_forms.GPD
 
     def survival(self, loss: ArrayLike) -> Floats:
         return np.exp(-self._hazard(np.asarray(loss, float) - self.threshold, self.scale))
@@ -88,27 +110,9 @@ class Gpd(_Excess):
         height = -np.log(self.scale) - (1 + self.shape) * np.where(inside, hazard, 0)
         return np.where(inside, height, -np.inf)
 
-    def _closed_form(self, retention: float, limit: Floats, order: int) -> Floats:
-        # The excess over a higher point is again GPD, which keeps remote layers precise.
-        scale, shape = self.scale + self.shape * (retention - self.threshold), self.shape
-        if scale <= 0:
-            return np.zeros_like(limit)
-        hazard = self._hazard(limit, scale)
-        first = scale * _growth(shape - 1, hazard)
-        if order == 1:
-            moment = first
-        elif shape >= 1:
-            with np.errstate(invalid="ignore"):
-                bounded = 2 * scale * (scale * _growth(2 * shape - 1, hazard) - first) / shape
-            moment = np.where(np.isinf(limit), np.inf, bounded)
-        elif abs(shape) > 0.25:
-            moment = 2 * scale * (scale * _growth(2 * shape - 1, hazard) - first) / shape
-        else:
-            # The form above cancels near shape 0; this one, by parts, near shape 1/2.
-            top = np.where(np.isinf(hazard), 0.0, limit)
-            edge = top * (scale + shape * top) * np.exp(-hazard)
-            moment = 2 * (scale * first - edge) / (1 - 2 * shape)
-        return self.survival(retention) * moment
+    def is_smooth_below(self, loss: float) -> bool:
+        # Towards an upper end the density may be steep without bound.
+        return self.shape >= 0 or -self.shape * (loss - self.threshold) < 0.9 * self.scale
 
     def _hazard(self, excess: Floats, scale: float) -> Floats:
         shape = self._nonzero_shape
@@ -126,13 +130,8 @@ def _log(values: ArrayLike) -> Floats:
         return np.log(np.asarray(values, float))
 
 
-def _growth(rate: float, span: Floats) -> Floats:
-    """Integrate exp(rate * t) from 0 to `span`, which may be infinite."""
-    return span if rate == 0 else np.expm1(rate * span) / rate
-
-
 @dataclass(frozen=True)
-class Pareto(Severity):
+class Pareto(_Compiled):
     """Single-parameter Pareto from the threshold, truncated at `cap`."""
 
     shape: float
@@ -161,49 +160,27 @@ class Pareto(Severity):
     def with_parameters(self, scale: Any, shape: Any) -> Self:
         return replace(self, shape=shape)
 
-    def _closed_form(self, retention: float, limit: Floats, order: int) -> Floats:
-        uncapped = Gpd(self.threshold, self.threshold / self.shape, 1 / self.shape)
-        if math.isinf(self.cap):
-            return uncapped.layer_moment(retention, limit, order)
-        width = np.minimum(limit, max(self.cap - retention, 0))
-        moment = uncapped.layer_moment(retention, width, order) - self._cut_off * width**order
-        return moment / (1 - self._cut_off)
+    def is_smooth_below(self, loss: float) -> bool:
+        return loss <= self.cap
+
+    @property
+    def _law(self) -> closed_forms.Law:
+        threshold = float(self.threshold)
+        return closed_forms.PARETO, threshold, threshold, float(self.shape), float(self.cap)
 
     @property
     def _cut_off(self) -> float:
         return (self.threshold / self.cap) ** self.shape
 
 
-class _FiniteMoments(_Excess):
-    """A law whose excess Z has every moment, so a layer takes a slice of each."""
+class Lognormal(_Excess):
+    """Lognormal excess: `scale` is its median, `shape` the standard deviation of its log."""
 
-    @abstractmethod
-    def _moment(self, order: int) -> float:
-        """Return E Z ** order."""
-
-    @abstractmethod
-    def _share(self, excess: Floats, order: int, above: bool) -> Floats:
-        """Return the share of that moment which comes from above, or below, this excess."""
+    _kind = closed_forms.LOGNORMAL
 
     def survival(self, loss: ArrayLike) -> Floats:
-        return self._share(np.asarray(loss, float) - self.threshold, 0, above=True)
-
-    def _closed_form(self, retention: float, limit: Floats, order: int) -> Floats:
-        bottom = np.asarray(retention - self.threshold, float)
-        through = self._share(bottom + limit, 0, above=True)
-        moment = np.where(np.isinf(limit), 0.0, limit) ** order * through
-        for k in range(order + 1) if bottom.any() else [order]:
-            # Taken from the smaller side, a slice keeps its digits however large the whole is.
-            above = bool(np.all(self._share(bottom, k, above=True) < 0.5))
-            part = abs(self._share(bottom + limit, k, above) - self._share(bottom, k, above))
-            moment = (
-                moment + math.comb(order, k) * (-bottom) ** (order - k) * self._moment(k) * part
-            )
-        return moment
-
-
-class Lognormal(_FiniteMoments):
-    """Lognormal excess: `scale` is its median, `shape` the standard deviation of its log."""
+        excess = np.asarray(loss, float) - self.threshold
+        return special.ndtr(-_log(excess / self.scale) / self.shape)
 
     def inverse_survival(self, probability: ArrayLike) -> Floats:
         return self.threshold + self.scale * np.exp(-self.shape * special.ndtri(probability))
@@ -213,16 +190,14 @@ class Lognormal(_FiniteMoments):
         score = (logs - np.log(self.scale)) / self.shape
         return -(score**2) / 2 - logs - np.log(self.shape * math.sqrt(2 * math.pi))
 
-    def _moment(self, order: int) -> float:
-        return np.exp(order * np.log(self.scale) + (order * self.shape) ** 2 / 2)
 
-    def _share(self, excess: Floats, order: int, above: bool) -> Floats:
-        score = _log(excess / self.scale) / self.shape - order * self.shape
-        return special.ndtr(-score if above else score)
-
-
-class Weibull(_FiniteMoments):
+class Weibull(_Excess):
     """Weibull excess: P(Z > z) = exp(-(z / scale) ** shape)."""
+
+    _kind = closed_forms.WEIBULL
+
+    def survival(self, loss: ArrayLike) -> Floats:
+        return np.exp(-(((np.asarray(loss, float) - self.threshold) / self.scale) ** self.shape))
 
     def inverse_survival(self, probability: ArrayLike) -> Floats:
         return self.threshold + self.scale * np.abs(_log(probability)) ** (1 / self.shape)
@@ -230,15 +205,6 @@ class Weibull(_FiniteMoments):
     def log_density(self, loss: Floats) -> Floats:
         logs = np.log((loss - self.threshold) / self.scale)
         return np.log(self.shape / self.scale) + (self.shape - 1) * logs - np.exp(self.shape * logs)
-
-    def _moment(self, order: int) -> float:
-        return self.scale**order * special.gamma(1 + order / self.shape)
-
-    def _share(self, excess: Floats, order: int, above: bool) -> Floats:
-        hazard = (excess / self.scale) ** self.shape
-        if order == 0:
-            return np.exp(-hazard) if above else -np.expm1(-hazard)
-        return (special.gammaincc if above else special.gammainc)(1 + order / self.shape, hazard)
 
 
 Parametric = Gpd | Lognormal | Weibull | Pareto

@@ -1,0 +1,200 @@
+"""The moments of a layer under the four parametric laws, compiled.
+
+A law is its kind, threshold, scale, shape and cap, as the classes in `severity` give them.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from treatyline.actuarial import Floats
+from treatyline.actuarial.compiled import helper, kernel
+
+GPD, PARETO, LOGNORMAL, WEIBULL = range(4)
+# Closed forms cancel on a sliver of cover, where the survival is flat enough to integrate.
+FLAT = 0.9999
+NODES, WEIGHTS = np.polynomial.legendre.leggauss(8)
+_MOST_TERMS = 10_000
+
+Law = tuple[int, float, float, float, float]
+_LAW = "Tuple((i8, f8, f8, f8, f8))"
+
+
+@kernel(f"{_LAW}, f8")
+def survival(law: Law, loss: float) -> float:
+    return _survival(law, loss)
+
+
+@kernel(f"{_LAW}, f8, f8[::1], i8")
+def layer_moments(law: Law, retention: float, limits: Floats, order: int) -> Floats:
+    """Return E min((X - retention)+, limit) ** order for each limit."""
+    kind, threshold, scale, shape, cap = law
+    room, widest, moments = max(cap - retention, 0.0), 0.0, np.empty(len(limits))
+    for n in range(len(limits)):
+        moments[n] = min(limits[n], room) if kind == PARETO and cap < math.inf else limits[n]
+        widest = max(widest, moments[n])
+    uncapped = kind, threshold, scale, shape, math.inf
+    reach = _survival(uncapped, retention)
+    if _survival(uncapped, retention + widest) > reach * FLAT:
+        for n in range(len(limits)):
+            moments[n] = _integrated(law, retention, moments[n], order)
+    elif kind == GPD:
+        # The excess over a higher point is again GPD, which keeps remote layers precise.
+        scale += shape * (retention - threshold)
+        for n in range(len(limits)):
+            moments[n] = reach * _gpd_moment(scale, shape, moments[n], order)
+    elif kind == PARETO:
+        cut_off = (threshold / cap) ** shape
+        for n in range(len(limits)):
+            moment = reach * _gpd_moment(retention / shape, 1 / shape, moments[n], order)
+            beyond = cut_off * _power(moments[n], order) if cut_off else 0.0
+            moments[n] = (moment - beyond) / (1 - cut_off)
+    else:
+        _slice_moments(kind, scale, shape, retention - threshold, moments, order)
+    return moments
+
+
+@kernel("f8[:, ::1], f8[::1], i8")
+def lognormal_moments(claims: Floats, limits: Floats, order: int) -> Floats:
+    """Return those moments for many lognormal costs: rows of scale, shape, retention and room."""
+    moments = np.empty((len(claims), len(limits)))
+    kind: Any = np.int64(LOGNORMAL)  # A literal would be compiled apart.
+    for row in range(len(claims)):
+        for n in range(len(limits)):
+            moments[row, n] = min(limits[n], claims[row, 3])
+        _slice_moments(kind, claims[row, 0], claims[row, 1], claims[row, 2], moments[row], order)
+        for n in range(len(limits)):
+            moments[row, n] = max(moments[row, n], 0.0)
+    return moments
+
+
+@helper
+def _survival(law: Law, loss: float) -> float:
+    kind, threshold, scale, shape, cap = law
+    if kind == GPD:
+        return math.exp(-_gpd_hazard(scale, shape, loss - threshold))
+    if kind == PARETO:
+        cut_off = (threshold / cap) ** shape
+        return max((threshold / loss) ** shape - cut_off, 0.0) / (1 - cut_off)
+    point = _standardised(kind, scale, shape, loss - threshold)
+    return _normal_tail(point) if kind == LOGNORMAL else math.exp(-point)
+
+
+@helper
+def _integrated(law: Law, retention: float, limit: float, order: int) -> float:
+    total = 0.0
+    for n in range(len(NODES)):
+        point = limit * (NODES[n] + 1) / 2
+        total += WEIGHTS[n] * (2 * point if order == 2 else 1.0) * _survival(law, retention + point)
+    return limit * total / 2
+
+
+@helper
+def _power(value: float, order: int) -> float:
+    return value * value if order == 2 else value
+
+
+@helper
+def _gpd_hazard(scale: float, shape: float, excess: float) -> float:
+    return math.log1p(max(shape / scale * excess, -1.0)) / shape if shape else excess / scale
+
+
+@helper
+def _growth(rate: float, span: float) -> float:
+    """Integrate exp(rate * t) from 0 to `span`, which may be infinite."""
+    return math.expm1(rate * span) / rate if rate else span
+
+
+@helper
+def _gpd_moment(scale: float, shape: float, limit: float, order: int) -> float:
+    if scale <= 0:
+        return 0.0
+    hazard = _gpd_hazard(scale, shape, limit)
+    first = scale * _growth(shape - 1, hazard)
+    if order == 1 or first == math.inf:
+        return first
+    if abs(shape) > 0.25:
+        return 2 * scale * (scale * _growth(2 * shape - 1, hazard) - first) / shape
+    # The form above cancels near shape 0; this one, by parts, near shape 1/2.
+    edge = limit * (scale + shape * limit) * math.exp(-hazard) if hazard < math.inf else 0.0
+    return 2 * (scale * first - edge) / (1 - 2 * shape)
+
+
+@helper
+def _slice_moments(
+    kind: int, scale: float, shape: float, bottom: float, limits: Floats, order: int
+) -> None:
+    """Replace each limit by its moment, where the excess Z has every moment to take a slice of."""
+    start = _standardised(kind, scale, shape, bottom)
+    weights, shares, is_above = np.empty(3), np.empty(3), np.empty(3, np.bool_)
+    for k in range(order + 1):
+        if kind == LOGNORMAL:
+            whole = math.exp(k * math.log(scale) + (k * shape) * (k * shape) / 2)
+        else:
+            whole = scale ** float(k) * math.gamma(1 + k / shape)
+        binomial = 1.0 if k == order else -order * bottom if k == order - 1 else bottom * bottom
+        weights[k] = binomial * whole if binomial else 0.0
+        # Taken from the smaller side, a slice keeps its digits however large the whole is.
+        below, above = _shares(kind, shape, start, k)
+        is_above[k], shares[k] = above < 0.5, min(below, above)
+    previous, moment = math.nan, 0.0
+    for n in range(len(limits)):
+        limit = limits[n]
+        if limit != previous:
+            point, moment = _standardised(kind, scale, shape, bottom + limit), 0.0
+            for k in range(order + 1):
+                below, above = _shares(kind, shape, point, k)
+                if k == 0 and limit < math.inf:
+                    moment = _power(limit, order) * above
+                moment += weights[k] * abs((above if is_above[k] else below) - shares[k])
+        previous, limits[n] = limit, moment
+
+
+@helper
+def _standardised(kind: int, scale: float, shape: float, excess: float) -> float:
+    """Return the lognormal's normal score, or the Weibull's cumulative hazard."""
+    return math.log(excess / scale) / shape if kind == LOGNORMAL else (excess / scale) ** shape
+
+
+@helper
+def _shares(kind: int, shape: float, point: float, order: int) -> tuple[float, float]:
+    """Return the shares of E Z ** order that come from below and from above that point."""
+    if kind == LOGNORMAL:
+        score = point - order * shape
+        tail = _normal_tail(abs(score))
+        return (1 - tail, tail) if score > 0 else (tail, 1 - tail)
+    if order == 0:
+        return -math.expm1(-point), math.exp(-point)
+    return _gamma_shares(1 + order / shape, point)
+
+
+@helper
+def _normal_tail(score: float) -> float:
+    return math.erfc(score / math.sqrt(2.0)) / 2
+
+
+@helper
+def _gamma_shares(shape: float, point: float) -> tuple[float, float]:
+    """Return both regularised incomplete gamma functions, for a shape of 1 or more."""
+    if point == math.inf:
+        return 1.0, 0.0
+    front = math.exp(shape * math.log(point) - point - math.lgamma(shape))
+    if point < shape + 1:
+        term = total = 1 / shape
+        for n in range(1, _MOST_TERMS):
+            term *= point / (shape + n)
+            total += term
+            if not term > 1e-17 * total:
+                break
+        return front * total, 1 - front * total
+    # Legendre's continued fraction, by Lentz's method.
+    base = point + 1 - shape
+    upper, lower, fraction = math.inf, 1 / base, 1 / base
+    for n in range(1, _MOST_TERMS):
+        base += 2
+        upper, lower = base + n * (shape - n) / upper, 1 / (base + n * (shape - n) * lower)
+        fraction *= upper * lower
+        if not abs(upper * lower - 1) > 3e-16:
+            break
+    return 1 - front * fraction, front * fraction
