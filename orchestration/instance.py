@@ -6,7 +6,7 @@ import os
 import tempfile
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -89,7 +89,13 @@ def daemon_home(book: Path) -> Path:
 def opened_history(book: Path) -> Iterator["DagsterInstance"]:
     from dagster import DagsterInstance
 
-    with DagsterInstance.from_config(str(dagster_home(book))) as instance:
+    from treatyline.orchestration.postgres import outage_as_refusal
+
+    home = dagster_home(book)
+    with (
+        outage_as_refusal() if _is_shared() else nullcontext(),
+        DagsterInstance.from_config(str(home)) as instance,
+    ):
         yield instance
 
 

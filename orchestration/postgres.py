@@ -1,6 +1,8 @@
 """Check the PostgreSQL database that a team has named for one book's run history."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -32,20 +34,27 @@ def prepare(book: Path, identity: str) -> str:
     url = sa.URL.create(
         "postgresql+psycopg2", url.username, None, url.host, url.port, url.database, query
     )
-    try:
-        with sa.create_engine(url, poolclass=sa.NullPool).begin() as connection:
-            _claim(connection, str(book), identity)
-    except sa.exc.DBAPIError as error:
-        raise unusable(str(error.orig)) from None
+    with outage_as_refusal(), sa.create_engine(url, poolclass=sa.NullPool).begin() as connection:
+        _claim(connection, str(book), identity)
     return url.render_as_string()
 
 
-def unusable(said: str) -> Refusal:
-    reason = " ".join(said.strip().splitlines()[0].split())
-    return Refusal(
-        f"The run history in PostgreSQL cannot be used: {reason}. See to the server or correct "
-        f"{HISTORY_VARIABLE}. Or unset it, to use the book's own history meanwhile."
-    )
+@contextmanager
+def outage_as_refusal() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        # Dagster wraps the driver's error once it has given up trying again.
+        cause: BaseException | None = error
+        while cause and not isinstance(cause, sa.exc.DBAPIError):
+            cause = cause.__cause__
+        if not cause:
+            raise
+        reason = " ".join(str(cause.orig).strip().partition("\n")[0].split())
+        raise Refusal(
+            f"The run history in PostgreSQL cannot be used: {reason}. See to the server or correct "
+            f"{HISTORY_VARIABLE}, and try again. Or unset it, to use the book's own history."
+        ) from None
 
 
 def _address() -> sa.URL:

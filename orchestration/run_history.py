@@ -17,7 +17,8 @@ _BUSY_SECONDS = 30
 
 @contextmanager
 def kept_open(instance: DagsterInstance) -> Iterator[None]:
-    """Any other kind of storage, such as PostgreSQL, is left as it is."""
+    # For PostgreSQL this is Dagster's own switch to a pool. For SQLite it does nothing.
+    instance.optimize_for_webserver(1000 * _BUSY_SECONDS, pool_recycle=60, max_overflow=20)
     storage: Any = instance.event_log_storage
     if not hasattr(storage, "conn_string_for_shard") or "_connect" in vars(storage):
         yield
