@@ -1,14 +1,16 @@
 PYTHON ?= $(shell command -v python3.11 || echo python3)
-BIN := .venv/bin
+VENV ?= .venv
+INSTALL ?= -c constraints.txt -e ".[dev]"
+BIN := $(VENV)/bin
 
-.PHONY: setup demo test lint benchmark
+.PHONY: setup demo test test-postgres lint benchmark
 
-setup: .venv/installed
+setup: $(VENV)/installed
 
-.venv/installed: pyproject.toml constraints.txt
-	@echo "Installing into .venv. The first time takes a few minutes."
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[dev]"
+$(VENV)/installed: pyproject.toml constraints.txt
+	@echo "Installing into $(VENV). The first time takes a few minutes."
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check $(INSTALL)
 	touch $@
 
 demo: setup
@@ -16,6 +18,9 @@ demo: setup
 
 test: setup
 	$(BIN)/python -m pytest -n 2
+
+test-postgres: setup
+	$(BIN)/python -m pytest tests/servers/postgres.py
 
 # mypy cannot follow the package's folder mapping, so it checks a copy laid out as installed.
 lint: setup

@@ -48,7 +48,7 @@ def outage_as_refusal() -> Iterator[None]:
         cause: BaseException | None = error
         while cause and not isinstance(cause, sa.exc.DBAPIError):
             cause = cause.__cause__
-        if not cause:
+        if not isinstance(cause, sa.exc.DBAPIError):
             raise
         reason = " ".join(str(cause.orig).strip().partition("\n")[0].split())
         raise Refusal(

@@ -6,6 +6,7 @@ import io
 import json
 import os
 import shutil
+import socket
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -41,6 +42,12 @@ def treatyline(*arguments, prelude=None):
     return subprocess.run(
         [*start, *map(str, arguments)], capture_output=True, encoding="utf-8", timeout=600
     )
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
 
 
 def read_csv(path):

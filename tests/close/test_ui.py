@@ -1,19 +1,12 @@
 import re
 import shutil
 import signal
-import socket
 import subprocess
 
 import psutil
 from playwright.sync_api import expect
 
-from tests.support import COMMAND, Close, append, treatyline
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+from tests.support import COMMAND, Close, append, free_port, treatyline
 
 
 def test_the_ui_shows_lineage_and_past_runs_launches_a_close_and_stops(small, page, tmp_path):
