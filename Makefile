@@ -3,7 +3,7 @@ VENV ?= .venv
 INSTALL ?= -c constraints.txt -e ".[dev]"
 BIN := $(VENV)/bin
 
-.PHONY: setup demo test test-postgres lint benchmark
+.PHONY: setup demo test test-slow lint benchmark
 
 setup: $(VENV)/installed
 
@@ -19,8 +19,8 @@ demo: setup
 test: setup
 	$(BIN)/python -m pytest -n 2
 
-test-postgres: setup
-	$(BIN)/python -m pytest tests/servers/postgres.py
+test-slow: setup
+	TREATYLINE_SLOW=1 $(BIN)/python -m pytest tests/test_walkthrough.py tests/servers/postgres.py
 
 # mypy cannot follow the package's folder mapping, so it checks a copy laid out as installed.
 lint: setup

@@ -1,5 +1,10 @@
+import os
+
 import hypothesis
 import pytest
+
+# A developer's own history is no place for the tests' runs.
+os.environ.pop("TREATYLINE_HISTORY", None)
 
 hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None

@@ -1,4 +1,4 @@
-"""A team's history on a real PostgreSQL server. It takes minutes, so `make test-postgres` runs it."""
+"""A team's history on a real PostgreSQL server. It takes minutes, so `make test-slow` runs it."""
 
 import json
 import os
@@ -80,7 +80,7 @@ def ended_runs(port, count):
 def test_the_command_the_daemon_and_the_ui_share_one_history(server, tmp_path):
     book, port = copy_small_book(tmp_path / "l'année"), free_port()
     assert treatyline("close", book, "2025Q3").returncode == 0
-    assert "Verified" in treatyline("verify", book, "2025Q3").stdout
+    assert "is verified" in treatyline("verify", book, "2025Q3").stdout
     refused = treatyline("ui", shutil.copytree(book, tmp_path / "copy"), "--port", port)
     assert "the history of another book" in refused.stderr
 

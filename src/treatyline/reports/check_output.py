@@ -21,13 +21,17 @@ _WARNINGS = """select *, exists (
 
 
 def describe_check(connection: Connection) -> str:
-    lines = []
+    lines, empty = [], []
     rows: dict[str, int] = {}
     for (table,) in run(connection, "select distinct input_table from raw.files"):
         rows |= dict(run(connection, f"select source_file, count(*) from raw.{table} group by all"))
     for file, read_as, skipped in run(connection, _FILES):
+        if not (skipped or file in rows):
+            empty.append(file.removeprefix("extracts/"))
+            continue
         others = f" and {skipped:,} set aside" if skipped else ""
         lines.append(f"{file}: {counted(rows.get(file, 0), 'row')}{others} ({read_as})")
+    lines += [f"No rows: {', '.join(empty)}"] * bool(empty)
 
     warnings = records(connection, _WARNINGS)
     still_open = [warning for warning in warnings if not warning["accepted"]]
