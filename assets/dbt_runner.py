@@ -23,6 +23,7 @@ from dbt.contracts.graph.manifest import Manifest
 from dbt.parser.manifest import extended_mashumuro_decoder
 from platformdirs import user_cache_path
 
+from treatyline.book.database import memory_limit
 from treatyline.book.revisions import DATABASE, code_digest, package_folder
 
 __all__ = ["UNIQUE_ID", "NodeResult", "documentation", "manifest", "run_dbt"]
@@ -131,9 +132,11 @@ def _environment(database: Path) -> Iterator[None]:
     before = dict(os.environ)
     for name in [name for name in os.environ if name.startswith("DBT_")]:
         del os.environ[name]
-    os.environ["TREATYLINE_DATABASE"] = str(database)
+    own = {"TREATYLINE_DATABASE": str(database), "TREATYLINE_MEMORY_LIMIT": memory_limit()}
+    os.environ.update(own)
     try:
         yield
     finally:
-        del os.environ["TREATYLINE_DATABASE"]
+        for name in own:
+            del os.environ[name]
         os.environ.update(before)

@@ -7,3 +7,5 @@ treatyline:
       threads: 1
       config_options:
         autoinstall_known_extensions: false
+      settings:
+        memory_limit: "{{ env_var('TREATYLINE_MEMORY_LIMIT', '1200MB') }}"

@@ -73,7 +73,7 @@ def verify(
     from treatyline.orchestration.close import close_quarter
     from treatyline.reports.audit_text import describe_verification
 
-    close = Published(book, Quarter.parse(quarter), revision)
+    close = Published(book, Quarter.parse(quarter), revision, to_verify=True)
     found = verification.verify(close, close_quarter if replay else None)
     signed = [one for one in read_signatures(book, close.quarter) if one.revision == close.revision]
     print(describe_verification(str(close), found, signed))
@@ -133,7 +133,7 @@ def validate(book: Book, quarter: QuarterName, revision: Revision = None) -> Non
     from treatyline.orchestration.close import close_quarter
     from treatyline.reports.pack import describe_pack, write_pack
 
-    close = Published(book, Quarter.parse(quarter), revision)
+    close = Published(book, Quarter.parse(quarter), revision, to_verify=True)
     tests = validation.run_tests(close, verification.verify(close, close_quarter))
     print(describe_pack(tests, write_pack(close, tests)))
     raise typer.Exit(int(any(test["blocks"] for test in tests)))

@@ -14,7 +14,7 @@ from treatyline.orchestration import parcels
 
 # A tag of a run, and what the UI and the daemon go by.
 SCHEDULER, SCHEDULER_VARIABLE = "treatyline/scheduler", "TREATYLINE_SCHEDULER"
-_CONNECT_SECONDS = 10
+_CONNECT_SECONDS, _POLL_SECONDS = 10.0, 5.0
 # How long a cluster may have no worker: enough for one to be started again.
 _PATIENCE_SECONDS = 120
 _progress = logging.getLogger("treatyline.progress")
@@ -50,7 +50,7 @@ class Cluster:
         with self._explained():
             while time.monotonic() - staffed < _PATIENCE_SECONDS:
                 with suppress(TimeoutError):
-                    return bytes(future.result(timeout=5))
+                    return bytes(future.result(timeout=_POLL_SECONDS))
                 if self._threads():
                     staffed = time.monotonic()
         raise Refusal(

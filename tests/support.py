@@ -148,3 +148,20 @@ def moved_without_lineage(before, after, *changed):
             if fixed and not any(all(row[name] == other[name] for name in fixed) for other in old):
                 found.append((mart["table_name"], fixed))
     return found
+
+
+def differing_tables(one, other):
+    """Name each table, in any schema, that is not the same to the last bit. Marts keep their order."""
+    query = "select schema_name || '.' || table_name as name from duckdb_tables() order by 1"
+    names = {row["name"] for close in (one, other) for row in close.rows(query)}
+    with (
+        duckdb.connect(one.folder / "close.duckdb", read_only=True) as first,
+        duckdb.connect(other.folder / "close.duckdb", read_only=True) as second,
+    ):
+
+        def rows(connection, name):
+            order = "" if name.startswith("marts.") else "order by all"
+            found = connection.execute(f"select t::varchar from {name} as t {order}").fetchall()
+            return connection.execute(f"describe {name}").fetchall(), found
+
+        return [name for name in sorted(names) if rows(first, name) != rows(second, name)]

@@ -47,7 +47,7 @@ def alterations(close: Published) -> list[str]:
             if is_next and provenance["previous_manifest_sha256"] != own:
                 name = " ".join(later.parts[-3:-1])
                 found.append(f"{revisions.MANIFEST} is not the one that {name} was built on")
-        except (ValueError, KeyError, TypeError):
+        except (Refusal, ValueError, KeyError, TypeError):
             continue
     return found
 

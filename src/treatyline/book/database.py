@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -22,10 +23,16 @@ def connect(path: Path | None = None, read_only: bool = False) -> Connection:
     )
     run(connection, "set enable_progress_bar = false")
     if path and not read_only:
-        # Left alone it would fill most of the machine's memory before using the disk.
-        [(threads,)] = run(connection, "select greatest(current_setting('threads'), 2)")
-        run(connection, f"set memory_limit = '{_MEGABYTES_A_THREAD * threads}MB'")
+        run(connection, f"set memory_limit = '{memory_limit()}'")
     return connection
+
+
+@cache
+def memory_limit() -> str:
+    """Left alone, DuckDB would fill most of the machine's memory before using the disk."""
+    with connect() as connection:
+        [(threads,)] = run(connection, "select greatest(current_setting('threads'), 2)")
+    return f"{_MEGABYTES_A_THREAD * threads}MB"
 
 
 @contextmanager

@@ -25,6 +25,7 @@ _PACKAGES = (
     "treatyline",
     "dagster",
     "dagster-dbt",
+    "dbt-adapters",
     "dbt-core",
     "dbt-duckdb",
     "duckdb",
@@ -35,6 +36,7 @@ _PACKAGES = (
     "pyarrow",
     "python-calamine",
     "scipy",
+    "xlrd",
 )
 
 
@@ -121,7 +123,7 @@ def copy_database(revision: Path | None, copy: Path) -> Path | None:
         return None
     try:
         published = read_manifest(revision)["outputs"][DATABASE]
-    except (OSError, ValueError, KeyError):
+    except (OSError, ValueError, KeyError, TypeError):
         published = None
     if not (revision / DATABASE).is_file() or (
         sha256(shutil.copyfile(revision / DATABASE, copy)) != published
@@ -139,7 +141,7 @@ def current_revision(book: Path, quarter: Quarter, wanted: dict[str, Any]) -> Pa
     try:
         manifest = read_manifest(folder)
         same = manifest["provenance"] == wanted and manifest["outputs"] == output_digests(folder)
-    except (OSError, ValueError, KeyError):
+    except (OSError, ValueError, KeyError, TypeError):
         return None
     return folder if same else None
 
@@ -153,4 +155,13 @@ def _latest_revision(book: Path, quarter: Quarter) -> Path:
 
 
 def read_manifest(revision: Path) -> dict[str, Any]:
-    return json.loads((revision / MANIFEST).read_text(encoding="utf-8"))
+    """Raises ValueError if it is another revision's."""
+    manifest = json.loads((revision / MANIFEST).read_text(encoding="utf-8"))
+    if manifest["format_version"] > FORMAT_VERSION:
+        raise Refusal(
+            f"{revision} is stored in format {manifest['format_version']}, by a later Treatyline "
+            f"than this one, which reads up to {FORMAT_VERSION}. Upgrade Treatyline."
+        )
+    if (manifest["quarter"], f"r{manifest['revision']}") != revision.parts[-2:]:
+        raise ValueError("it is another revision's")
+    return dict(manifest)

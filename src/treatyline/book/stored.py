@@ -51,9 +51,15 @@ class Amended:
 
 
 class Published:
-    """One revision, by default the latest. Nothing here writes to it."""
+    """One revision, by default the latest. Nothing here writes to it.
 
-    def __init__(self, book: Path, quarter: Quarter, revision: int | None = None) -> None:
+    Its database is refused if it has been altered, unless it is opened `to_verify` it.
+    """
+
+    def __init__(
+        self, book: Path, quarter: Quarter, revision: int | None = None, to_verify: bool = False
+    ) -> None:
+        self._to_verify = to_verify
         if not book.is_dir():
             raise WrongCall(f"{book} is not a folder. Give the one that holds book.toml.")
         self.book, self.quarter = book, quarter
@@ -75,7 +81,9 @@ class Published:
             tables = found["outputs"], own["inputs"], own["packages"]
             if all(isinstance(t, dict) for t in tables) and {*found, *own} >= _RECORDED:
                 return found
-        raise Refusal(f"The manifest of {self.folder} is missing or has been altered. Restore it.")
+        raise Refusal(
+            f"The manifest of {self.folder} is missing, or has been altered or moved. Restore it."
+        )
 
     @cached_property
     def settings(self) -> Settings:
@@ -85,8 +93,18 @@ class Published:
 
     @cached_property
     def connection(self) -> Connection:
+        database = self.folder / revisions.DATABASE
+        # DuckDB would apply a side file's changes on opening the database.
+        if not self._to_verify and (
+            revisions.digest(database) != self.manifest["outputs"].get(database.name)
+            or revisions.digest(database.with_name(f"{database.name}.wal"))
+        ):
+            raise Refusal(
+                f"The database of {self} is no longer as it was published. Restore it. To see "
+                f"what differs, run: treatyline verify {self.book} {self.quarter}"
+            )
         try:
-            connection = connect(self.folder / revisions.DATABASE, read_only=True)
+            connection = connect(database, read_only=True)
         except duckdb.Error as error:
             raise Refusal(
                 f"The database of {self} cannot be opened. Close any program that has it open for "

@@ -22,6 +22,7 @@ _LONGEST_TEXT = 32_767
 # A sheet of more cells than this may pass the 2 GB of a plain zip file.
 _ZIP64_CELLS = 10_000_000
 _PERCENTAGES = ("share", "_gap", "probability", "loss_ratio", "_change", "coverage")
+_MONEY = ("quota_share", "cost_change", "var995_change", "net_premium_change", "scr_change")
 _RATIOS = ("rate", "factor", "to_ultimate", "sigma", "_claims")
 _NOT_IN_XML = r"[\x00-\x08\x0b-\x1f\x{FFFE}\x{FFFF}]"
 
@@ -102,7 +103,7 @@ def _lay_out(book: Any, connection: Connection, sheet: Sheet) -> dict[str, str]:
 def _number_format(column: str, kind: str, largest: float) -> str:
     if kind != "DOUBLE" and not kind.startswith("DECIMAL"):
         return "yyyy-mm-dd" if kind == "DATE" else "General"
-    if column.endswith(_PERCENTAGES):
+    if column.endswith(_PERCENTAGES) and column not in _MONEY:
         return "0.00%"
     # Chances and parameters would round to nothing at two places.
     is_small = kind == "DOUBLE" and largest < 100

@@ -48,7 +48,7 @@ def _write_contents(connection: Connection, sheets: list[Sheet], book: Any) -> N
     sheet.write(0, 0, f"Close of {close.quarter}", book.add_format({"bold": True, "font_size": 14}))
     sheet.write(1, 0, f"Amounts are in {close.currency}, at our share, as of {close.quarter_end}.")
     sheet.write(2, 0, "Generators and past losses are at 100%, in the generator's own currency.")
-    sheet.write(3, 0, "An empty cell is a figure that could not be computed: see the row's reason.")
+    sheet.write(3, 0, "An empty cell is never 0. It does not apply, is unlimited, or has a reason.")
     sheet.write_row(5, 0, ["sheet", "rows"], heading(book))
     for number, listed in enumerate(sheets, start=6):
         sheet.write_url(number, 0, f"internal:'{listed.name}'!A1", string=listed.name)

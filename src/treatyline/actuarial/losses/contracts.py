@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from treatyline.actuarial import Floats
+from treatyline.actuarial.compiled import kernel
 
 
 @dataclass(frozen=True)
@@ -44,15 +45,8 @@ class Layer:
         """Like `in_order`, for the claims of many years in one list by year and date."""
         if not (self.has_annual_terms and len(years)):
             return layer_losses
-        totals = np.bincount(years, layer_losses)
-        # Years that the terms leave alone are left out, so that rounding cannot reach them.
-        cut = np.flatnonzero((self.per_year(totals) != totals)[years])
-        own, sums = layer_losses[cut], np.cumsum(layer_losses[cut])
-        before = sums - own
-        before -= before[np.searchsorted(years[cut], years[cut])]
-        found = layer_losses.copy()
-        found[cut] = np.minimum(self.per_year(before + own) - self.per_year(before), own)
-        return found
+        losses = np.ascontiguousarray(layer_losses, float)
+        return _in_years(losses, np.ascontiguousarray(years, np.int64), self.aad, self.aal)
 
     def eroded(self, layer_losses: float) -> "Layer":
         """Return the cover that is left after this total of layer losses."""
@@ -86,6 +80,22 @@ class Surplus:
 def stop_loss(retention: float, limit: float = math.inf) -> Layer:
     """Return a stop loss, in amounts: it counts every loss in full and has only annual terms."""
     return Layer(0.0, aad=retention, aal=limit)
+
+
+@kernel("float64[::1], int64[::1], float64, float64")
+def _in_years(losses: Floats, years: Any, aad: float, aal: float) -> Floats:
+    found, before = np.empty(len(losses)), 0.0
+    for at, loss in enumerate(losses):
+        if at and years[at] != years[at - 1]:
+            before = 0.0
+        after = before + loss
+        # A claim that the terms leave alone is not rounded.
+        if before >= aad and after <= aad + aal:
+            found[at] = loss
+        else:
+            found[at] = min(min(max(after - aad, 0), aal) - min(max(before - aad, 0), aal), loss)
+        before = after
+    return found
 
 
 def _left(term: float, used: float) -> float:
