@@ -47,9 +47,11 @@ def demo(
 ) -> None:
     """Write a synthetic book and close 2025Q4."""
     from treatyline.demo.book import QUARTER, write_demo
+    from treatyline.orchestration.local_workers import local_workers
 
     _progress.info("Simulating a synthetic book")
-    write_demo(folder, scale)
+    with local_workers():
+        write_demo(folder, scale)
     if closing:
         close(folder, QUARTER)
     else:

@@ -4,6 +4,7 @@ import io
 from collections import defaultdict
 from pathlib import Path
 
+from treatyline.actuarial.workers import spread_each
 from treatyline.book.extracts import EXTRACTS, SETTINGS_FILE
 from treatyline.demo import history, side_tables
 from treatyline.demo.aviation import aviation_rows
@@ -19,6 +20,8 @@ from treatyline.errors import WrongCall
 from treatyline.reports.text import write_csv
 
 QUARTER = "2025Q4"
+Tables = dict[str, list[Row]]
+_PROGRAMMES_AT_ONCE = 5
 _SETTINGS = f"""\
 # A synthetic book. No company, treaty or claim in it is real.
 name = "Synthetic demo book"
@@ -79,38 +82,13 @@ def write_demo(
         (folder / name).write_bytes(text.encode())
 
 
-def _simulate(
-    market: list[Programme], scale: int, with_outward: bool
-) -> tuple[dict[str, list[Row]], dict[str, list[Row]]]:
-    extracts: dict[str, list[Row]] = defaultdict(list)
-    truth: dict[str, list[Row]] = defaultdict(list)
-    for programme in market:
-        for treaty in (TreatyYear(programme, year) for year in YEARS):
-            losses = simulate_losses(treaty)
-            advices = list(advice_rows(treaty, losses))
-            extracts["treaties"] += treaty.treaty_rows()
-            extracts["clauses"] += treaty.clause_rows()
-            extracts["risk_profiles"] += treaty.profile_rows()
-            extracts["generators"] += history.generator_rows(treaty)
-            extracts["severity_quantiles"] += history.quantile_rows(treaty)
-            extracts["losses"] += history.loss_rows(treaty, losses)
-            extracts["exposures"] += history.exposure_rows(treaty)
-            extracts["generator_map"] += treaty.map_rows()
-            extracts["premiums"] += [*treaty.premium_rows(), *reinstatement_rows(treaty, advices)]
-            extracts["claims"] += advices
-            truth["layers"] += true_layer_rows(treaty, losses)
-            truth["losses"] += [
-                {
-                    "claim_id": loss.claim_id,
-                    "treaty_id": programme.treaty_id,
-                    "uw_year": treaty.year,
-                    "occurrence_date": loss.occurred,
-                    "first_known": loss.advised,
-                    "settled": loss.estimates[-1].on,
-                    "cost": loss.cost,
-                }
-                for loss in losses
-            ]
+def _simulate(market: list[Programme], scale: int, with_outward: bool) -> tuple[Tables, Tables]:
+    extracts: Tables = defaultdict(list)
+    truth: Tables = defaultdict(list)
+    for found in spread_each(_programme_rows, market, _PROGRAMMES_AT_ONCE):
+        for tables, own in zip((extracts, truth), found, strict=True):
+            for name, rows in own.items():
+                tables[name] += rows
     for table, row in proportional_rows():
         extracts[table].append(row)
     extracts["indices"] += history.index_rows()
@@ -128,6 +106,38 @@ def _simulate(
         extracts["findings"] += side_tables.finding_rows()
     truth["breaks"] += plant_breaks(extracts)
     extracts["control_totals"] += side_tables.control_rows(extracts["premiums"], extracts["claims"])
+    return extracts, truth
+
+
+def _programme_rows(programme: Programme) -> tuple[Tables, Tables]:
+    extracts: Tables = defaultdict(list)
+    truth: Tables = defaultdict(list)
+    for treaty in (TreatyYear(programme, year) for year in YEARS):
+        losses = simulate_losses(treaty)
+        advices = list(advice_rows(treaty, losses))
+        extracts["treaties"] += treaty.treaty_rows()
+        extracts["clauses"] += treaty.clause_rows()
+        extracts["risk_profiles"] += treaty.profile_rows()
+        extracts["generators"] += history.generator_rows(treaty)
+        extracts["severity_quantiles"] += history.quantile_rows(treaty)
+        extracts["losses"] += history.loss_rows(treaty, losses)
+        extracts["exposures"] += history.exposure_rows(treaty)
+        extracts["generator_map"] += treaty.map_rows()
+        extracts["premiums"] += [*treaty.premium_rows(), *reinstatement_rows(treaty, advices)]
+        extracts["claims"] += advices
+        truth["layers"] += true_layer_rows(treaty, losses)
+        truth["losses"] += [
+            {
+                "claim_id": loss.claim_id,
+                "treaty_id": programme.treaty_id,
+                "uw_year": treaty.year,
+                "occurrence_date": loss.occurred,
+                "first_known": loss.advised,
+                "settled": loss.estimates[-1].on,
+                "cost": loss.cost,
+            }
+            for loss in losses
+        ]
     return extracts, truth
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -91,18 +92,21 @@ def _estimates(
 def advice_rows(treaty: TreatyYear, losses: list[Loss]) -> Iterator[Row]:
     """Advise a layer of a claim whenever the claim's estimate, or the layer's part, changes."""
     days = sorted({e.on for loss in losses for e in loss.estimates if e.on <= EXTRACT_DATE})
+    known_on = {
+        day: [
+            (loss, [e for e in loss.estimates if e.on <= day][-1])
+            for loss in losses
+            if loss.advised <= day
+        ]
+        for day in days
+    }
     for number, layer in treaty.layers.items():
         notice = layer.retention * (_NOTICE_FROM if number == 1 else 1)
         last: dict[str, tuple[Estimate, float]] = {}
         advices = []
-        for day in days:
-            known = {
-                loss: [e for e in loss.estimates if e.on <= day][-1]
-                for loss in losses
-                if loss.advised <= day
-            }
-            parts = _recoveries(layer, [estimate.ground_up for estimate in known.values()])
-            for (loss, estimate), part in zip(known.items(), parts, strict=True):
+        for day, known in known_on.items():
+            parts = _recoveries(layer, [estimate.ground_up for _, estimate in known])
+            for (loss, estimate), part in zip(known, parts, strict=True):
                 incurred, before = round(part * treaty.programme.share, 2), last.get(loss.claim_id)
                 if before == (estimate, incurred) if before else estimate.ground_up <= notice:
                     continue
@@ -192,4 +196,6 @@ def true_layer_rows(treaty: TreatyYear, losses: list[Loss]) -> Iterator[Row]:
 
 def _recoveries(layer: Layer, ground_up: list[float]) -> list[float]:
     """Share the year's recovery among its claims: the first to be advised erode the terms."""
-    return np.diff(layer.per_year(np.cumsum(layer.per_claim(ground_up))), prepend=0).tolist()
+    parts = (min(max(amount - layer.retention, 0.0), layer.limit) for amount in ground_up)
+    totals = (min(max(total - layer.aad, 0.0), layer.aal) for total in accumulate(parts))
+    return [after - before for before, after in pairwise([0.0, *totals])]

@@ -4,6 +4,7 @@ import csv
 import io
 import sys
 from collections.abc import Iterable, Sequence
+from datetime import date
 from typing import TYPE_CHECKING, Any, TextIO
 
 if TYPE_CHECKING:
@@ -35,6 +36,9 @@ def _inert(cell: Any) -> Any:
     """A spreadsheet runs a CSV cell that starts like a formula, unless an apostrophe leads."""
     if isinstance(cell, str):
         return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+    if cell is None or isinstance(cell, int | float | date):
+        # NaN and NaT are the values that differ from themselves.
+        return cell if cell == cell else ""
     import pandas as pd
 
     return "" if pd.isna(cell) else cell
