@@ -1,6 +1,6 @@
 """Time the demo close against the floor: importing Dagster, dbt and Great Expectations.
 
-python benchmarks/demo_close.py [--scale N] [--runs N]
+python benchmarks/demo_close.py [--scales N ...] [--runs N] [--keep DIR]
 """
 
 import argparse
@@ -16,48 +16,76 @@ from measure import TREATYLINE, Cost, measure
 from treatyline.orchestration.instance import dagster_home
 
 FLOOR = [sys.executable, "-c", "import dagster, dagster_dbt, great_expectations"]
+# The steps that a field takes, where they are several.
+FIELDS = {
+    "reading and checks": ("extracts", "raw_tables", "gate"),
+    "dbt": ("dbt_inputs", "dbt_results", "dbt_capital"),
+    "calibration and pricing": ("patterns", "generator_fitting", "replication", "pricing"),
+    "treaty reserves": ("treaty_reserving",),
+    "their back-test": ("treaty_backtest",),
+    "triangles and construction": ("triangle_methods", "construction_covers"),
+    "outward programme": ("outward_programme", "facultative_reserves"),
+    "reinsurer exposure": ("reinsurer_risk",),
+    "capital": ("standard_formula", "internal_view"),
+    "optimisation": ("optimisation",),
+    "lineage, report and workbook": ("lineage", "report", "workbook", "revision"),
+}
 
 
-def step_seconds(book: Path) -> dict[str, float]:
-    """Return each step's median time, from the run history."""
+def field_seconds(book: Path) -> dict[str, float]:
+    """Return where the book's latest run spent its time."""
     import treatyline.assets  # noqa: F401, I001 (turns telemetry off)
     from dagster import DagsterInstance
 
-    times = defaultdict(list)
     with DagsterInstance.from_config(str(dagster_home(book))) as history:
-        for run in history.get_runs():
-            for step in history.get_run_step_stats(run.run_id):
-                times[step.step_key].append(step.end_time - step.start_time)
-    return {name: statistics.median(seconds) for name, seconds in times.items()}
+        [run] = history.get_runs(limit=1)
+        steps = {
+            s.step_key: s.end_time - s.start_time for s in history.get_run_step_stats(run.run_id)
+        }
+    return {field: sum(steps[name] for name in names) for field, names in FIELDS.items()}
+
+
+def run_once(book: Path, only_close: bool) -> dict[str, Cost]:
+    close, selections = [TREATYLINE, "close", str(book), "2025Q4"], book / "extracts/selections.csv"
+    shutil.rmtree(book / "closes", ignore_errors=True)
+    costs = {"floor": measure(FLOOR), "close": measure(close)}
+    fields = field_seconds(book)
+    fields["imports and the rest"] = costs["close"].seconds - sum(fields.values())
+    costs |= {f"… {field}": Cost(seconds, 0) for field, seconds in fields.items()}
+    costs["nothing changed"] = measure(close)
+    if not only_close:
+        before = selections.read_bytes()
+        try:
+            selections.write_bytes(before.replace(b",1.005,", b",1.01,"))
+            costs["one tail factor changed"] = measure(close)
+        finally:
+            selections.write_bytes(before)
+    return costs | {"--help": measure([TREATYLINE, "--help"])}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--scale", type=int, default=1)
+    parser.add_argument("--scales", type=int, nargs="+", default=[1])
     parser.add_argument("--runs", type=int, default=3)
+    parser.add_argument("--keep", type=Path, help="A folder for the books, which may hold them.")
     options = parser.parse_args()
 
-    costs: dict[str, list[Cost]] = {"imports (the floor)": [], "close": [], "close, unchanged": []}
     with tempfile.TemporaryDirectory() as folder:
-        book = Path(folder, "demo")
-        measure([TREATYLINE, "demo", str(book), "--scale", str(options.scale), "--no-close"])
-        close = [TREATYLINE, "close", str(book), "2025Q4"]
-        for _ in range(options.runs):
-            for runs, command in zip(costs.values(), (FLOOR, close, close), strict=True):
-                runs.append(measure(command))
-            shutil.rmtree(book / "closes")
-        steps = step_seconds(book)
-
-    medians = {name: statistics.median(c.seconds for c in runs) for name, runs in costs.items()}
-    print(f"{'':22}{'seconds':>9}{'x floor':>9}{'peak MB':>9}")
-    for name, seconds in medians.items():
-        ratio, peak = (
-            seconds / medians["imports (the floor)"],
-            max(c.megabytes for c in costs[name]),
-        )
-        print(f"{name:22}{seconds:9.1f}{ratio:9.1f}{peak:9.0f}")
-    for name, seconds in sorted(steps.items(), key=lambda step: -step[1]):
-        print(f"  {name[:20]:20}{seconds:9.1f}{seconds / medians['imports (the floor)']:9.1f}")
+        for scale in options.scales:
+            book = (options.keep or Path(folder)) / f"scale_{scale}"
+            if not book.exists():
+                measure([TREATYLINE, "demo", str(book), "--scale", str(scale), "--no-close"])
+            costs = defaultdict(list)
+            for _ in range(options.runs):
+                for name, cost in run_once(book, only_close=scale > 1).items():
+                    costs[name].append(cost)
+            medians = {n: statistics.median(c.seconds for c in own) for n, own in costs.items()}
+            print(f"{f'Scale {scale}':32}{'seconds':>9}{'x floor':>9}{'peak MB':>9}")
+            for name, seconds in medians.items():
+                peak = round(max(cost.megabytes for cost in costs[name])) or ""
+                print(
+                    f"{name:32}{seconds:9.1f}{seconds / medians['floor']:9.1f}{peak:>9}", flush=True
+                )
 
 
 if __name__ == "__main__":
