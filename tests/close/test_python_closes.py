@@ -20,12 +20,13 @@ def test_a_close_opens_twice_beside_duckdb_and_holds_no_lock(small, tmp_path):
     database = first.folder / "close.duckdb"
     with duckdb.connect(database, read_only=True):
         assert first.read("treaty_reserves").equals(second.read("treaty_reserves"))
+    with duckdb.connect(database), pytest.raises(tl.Refusal, match="The database of 2025Q4 r1"):
+        first.read("checks")
     write = "import duckdb, sys; duckdb.connect(sys.argv[1]).execute('delete from marts.checks').close()"
     subprocess.run([sys.executable, "-c", write, database], check=True)
-    with pytest.warns(UserWarning, match="is not as it was published"):
-        tl.open_close(book, "2025Q4")
-    with duckdb.connect(database), pytest.raises(tl.Refusal, match="has it open for writing"):
-        first.read("checks")
+    for call in (lambda: first.read("checks"), lambda: tl.open_close(book, "2025Q4")):
+        with pytest.raises(tl.Refusal, match="no longer as it was published"):
+            call()
 
 
 def test_names_are_looked_up_and_never_run(small):

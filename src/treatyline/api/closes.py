@@ -2,7 +2,6 @@
 
 import json
 import os
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import copy, deepcopy
@@ -27,6 +26,8 @@ class Close:
 
     def __init__(self, _published: Published, /) -> None:
         self._published = _published
+        self._checked: list[tuple[str, int, int]] | None = None
+        self._require_intact()
 
     @property
     def quarter(self) -> str:
@@ -80,9 +81,18 @@ class Close:
     def __repr__(self) -> str:
         return f"<Close {self._published} of {self._published.book}>"
 
+    def _require_intact(self) -> None:
+        """Hashing takes a while, so it is repeated only once a file has been touched."""
+        found = ((path.name, path.stat()) for path in self.folder.glob(f"{revisions.DATABASE}*"))
+        stamps = sorted((name, own.st_size, own.st_mtime_ns) for name, own in found)
+        if stamps != self._checked:
+            self._published.intact_database()
+            self._checked = stamps
+
     @contextmanager
     def _opened(self) -> Iterator[Published]:
         """Attach the file, since DuckDB opens one only under the options of its first opener."""
+        self._require_intact()
         close = copy(self._published)
         with connect() as close.connection:
             try:
@@ -99,7 +109,7 @@ class Close:
 
 
 def open_close(book: str | os.PathLike[str], quarter: str, *, revision: int | None = None) -> Close:
-    """Open a published close. It warns if the database is no longer as it was published.
+    """Open a published close.
 
     Args:
         book: The folder that holds `book.toml`.
@@ -108,17 +118,10 @@ def open_close(book: str | os.PathLike[str], quarter: str, *, revision: int | No
 
     Raises:
         WrongCall: The book has no such close.
-        Refusal: Its manifest is missing or damaged.
+        Refusal: Its manifest or its database is no longer as it was published.
     """
     if not isinstance(book, str | os.PathLike):
         raise WrongCall(f"book must be a folder's path, not {type(book).__name__}.")
     number = None if revision is None else whole("revision", revision)
     close = Published(Path(book).expanduser().resolve(), Quarter.parse(str(quarter)), number)
-    recorded = close.manifest["outputs"].get(revisions.DATABASE)
-    if revisions.digest(close.folder / revisions.DATABASE) != recorded:
-        warnings.warn(
-            f"The database of {close} is not as it was published, so its figures may not be. "
-            f"Run: treatyline verify {close.book} {close.quarter} --revision {close.revision}",
-            stacklevel=2,
-        )
     return Close(close)
