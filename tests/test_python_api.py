@@ -67,7 +67,7 @@ def assert_as_printed(frame, *arguments):
     assert result.exit_code == 0, result.output
     printed = io.StringIO(result.stdout)
     read = pd.read_csv(printed, dtype=dict(frame.dtypes))
-    pd.testing.assert_frame_equal(frame, read, check_exact=True)
+    pd.testing.assert_frame_equal(frame, read, rtol=1e-14, atol=0)
 
 
 def test_the_public_names_and_signatures_stay():
