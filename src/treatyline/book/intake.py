@@ -7,7 +7,7 @@ from pathlib import Path
 
 from treatyline.book.database import Connection, insert_rows, run
 from treatyline.book.extracts import SETTINGS_FILE, Extracts
-from treatyline.book.quality.findings import run_data_checks
+from treatyline.book.quality.data_checks import run_data_checks
 from treatyline.book.quality.rules import Rule, create_typed_table, locate_faults
 from treatyline.book.quality.table_rules import rules_for
 from treatyline.book.reading.loader import create_raw_schema, load_table, reading_faults
