@@ -21,6 +21,7 @@ FAC = "fac_id,entity,lob,type,currency,premium,inception,expiry,reinsurer_id,sha
 COVERS = "cover_id,uw_year,type,step,currency,share,lobs,retention,limit,premium"
 PLACED = "cover_id,uw_year,reinsurer_id,share"
 CURVE = "currency,date,maturity,rate"
+BOOKED = "segment,date,best_estimate"
 
 
 def added(table, *lines):
@@ -99,6 +100,8 @@ PLANTS = [
     ("control_total", added("control_totals", LEDGER, "paid,2025-09-30,EUR,1,,"), None, "None is dated 2025-12-31"),
     ("unmatched_source", settings('[[sources]]\nfiles = "clams*"\nunits = 1000'), None, "No extract matches"),
     ("pattern_ages", added("patterns", "marine,reporting,1,0.5", "marine,reporting,14,1"), 25, "age of 14 months"),
+    ("stale_table", added("booked_reserves", BOOKED, "motor,2025-06-30,5", "motor,2025-09-30,5", "motor,2026-03-31,5"), None, "rows at 2025-09-30 and has none dated 2025-12-31"),
+    ("not_dated", added("booked_reserves", BOOKED, "motor,2026-03-31,5"), None, "first rows are dated 2026-03-31"),
     ("missing_table", edited("claims", r"(?s)\n.*", ""), None, "free of claims"),
     ("unknown_layer", added("premiums", "MOT-IE,2023,2,2025-01-01,EUR,5"), 11, "A premium of EUR 5.00"),
     ("total_row", added("premiums", "Total,,,,,1"), 11, "gives 1.00 for amount"),
@@ -151,7 +154,7 @@ def lower_levels(book):
 def test_a_planted_row_is_found(book, name, change, row, words):
     change(book)
     if DATA_CHECKS[name].blocks:
-        with pytest.raises(FaultyInput, match=f'add "{name}" to warn under'):
+        with pytest.raises(FaultyInput, match=f'add "{name}" to warn under|check = "{name}"'):
             findings(book)
         lower_levels(book)
     found = findings(book)
@@ -286,6 +289,8 @@ def test_no_check_goes_unproved():
         "ignored_sheet",
         "claim_repeated",
         "repeated_movement",
+        # See test_missing_rows.
+        "table_vanished",
         # These need a previous close that has overrides: see test_restatement.
         "control_dropped",
         "override_ended",

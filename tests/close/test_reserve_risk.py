@@ -12,6 +12,7 @@ SETTINGS = """currency = "EUR"
 reserve_risk.simulations = 2000
 construction.premium_coefficients = [1, 0.5]
 construction.claims_coefficients = [0]
+accepted = [{ check = "stale_table", subject = "booked_reserves", quarter = "2026Q2", reason = "Yearly" }]
 """
 SELECTIONS = """segment,measure,selection,value,origin,reason,author
 direct,paid,tail,1.005,,<b>Disputes</b> go on,Reserving

@@ -185,6 +185,7 @@ def test_a_finding_raised_after_the_close_stops_sign_off(quarters, tmp_path):
 
 def test_overrides_carry_forward_and_cannot_vanish(restated, tmp_path):
     book = shutil.copytree(restated.book, tmp_path / "book")
+    append(book, "booked_reserves", "t,2026-03-31,600")
     with checked_book(book, Quarter(2026, 1)) as raw:
         assert run(raw, "select subject from raw.checks where name = 'override_ended'") == [("D",)]
     for table in ("overrides", "findings"):

@@ -5,12 +5,19 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class DataCheck:
-    """`needs` names the tables, or the previous close, without which there is nothing to test."""
+    """One check on the typed rows.
+
+    Attributes:
+        needs: The tables, or the previous close, without which there is nothing to test.
+        is_waivable: What it blocks can be right, so an acceptance that names the subject lets
+            that one through, and the check goes on guarding the rest.
+    """
 
     title: str
     remedy: str
     needs: tuple[str, ...] = ()
     blocks: bool = False
+    is_waivable: bool = False
 
 
 PREVIOUS = "previous close"
@@ -42,6 +49,20 @@ DATA_CHECKS = {
         (PREVIOUS,),
         blocks=True,
     ),
+    "table_vanished": DataCheck(
+        "Tables that vanished",
+        "Put it among this quarter's extracts",
+        (PREVIOUS,),
+        blocks=True,
+        is_waivable=True,
+    ),
+    "stale_table": DataCheck(
+        "Dated tables that stop before the quarter end",
+        "Add this quarter's rows",
+        blocks=True,
+        is_waivable=True,
+    ),
+    "not_dated": DataCheck("Amounts with no row at the quarter end", "Add this quarter's rows"),
     "missing_table": DataCheck("Missing tables", "Add the table", ("treaties",)),
     "unknown_layer": DataCheck(
         "Booked on a layer that is not in the treaty table", "Add the layer, or correct the key"

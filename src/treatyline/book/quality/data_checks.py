@@ -12,6 +12,7 @@ from treatyline.errors import Fault
 
 _QUERIES = Path(__file__).with_name("checks")
 _COMPARED = ("treaties", "premiums", "claims", "triangles", "overrides", "findings")
+_COMPARED += ("booked_reserves", "ceded_reserves", "counterparties", "supplied_amounts")
 
 
 def run_data_checks(connection: Connection, settings: Checks, previous: Path | None) -> list[Fault]:
@@ -21,18 +22,24 @@ def run_data_checks(connection: Connection, settings: Checks, previous: Path | N
         previous: A private copy of the previous close's database, if there is one.
     """
     present = {name for name in TABLES if run(connection, f"from typed_{name} limit 1")}
+    run(connection, "create temp table filled_tables (input_table varchar)")
+    insert_rows(connection, "filled_tables", [(name,) for name in present])
     present |= {PREVIOUS} if previous else set()
     with attached(connection, previous, "previous") if previous else nullcontext():
         _prepare(connection, settings, previous)
         _run_each(connection, settings, present)
     run(
         connection,
-        """update raw.checks set verdict = 'fail'
+        """update raw.checks as found set verdict = 'fail'
         where verdict = 'warn'
-            and name in (select name from raw.data_checks where level = 'block')""",
+            and name in (select name from raw.data_checks where level = 'block')
+            and not (list_contains(?, name) and exists (
+                from raw.acceptances as a
+                where a.name = found.name and a.subject = found.subject))""",
+        [[name for name, check in DATA_CHECKS.items() if check.is_waivable]],
     )
-    failed = """select name, subject, detail, source_file, source_sheet, source_row
-        from raw.checks where verdict = 'fail' order by all"""
+    failed = """select name, subject, detail, source_file, source_sheet, source_row, quarter
+        from raw.checks, raw.close where verdict = 'fail' order by all"""
     return [_fault(*row) for row in run(connection, failed)]
 
 
@@ -68,9 +75,20 @@ def _prepare(connection: Connection, settings: Checks, previous: Path | None) ->
 
 
 def _fault(
-    name: str, subject: str, detail: str, file: str | None, sheet: str | None, row: int | None
+    name: str,
+    subject: str,
+    detail: str,
+    file: str | None,
+    sheet: str | None,
+    row: int | None,
+    quarter: str,
 ) -> Fault:
     lower = f'To go on with a warning, add "{name}" to warn under [checks] in {SETTINGS_FILE}'
+    if DATA_CHECKS[name].is_waivable:
+        lower = (
+            f"If there is rightly none, add an [[accepted]] entry to {SETTINGS_FILE} with "
+            f'check = "{name}", subject = "{subject}", quarter = "{quarter}" and a reason'
+        )
     problem = detail.rstrip(".") if subject == file else f"{subject}. {detail.rstrip('.')}"
     return Fault(
         file or "extracts", problem, f"{DATA_CHECKS[name].remedy}. {lower}", row, sheet=sheet

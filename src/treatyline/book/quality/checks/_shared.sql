@@ -68,3 +68,47 @@ where date <= quarter_end() and currency <> (select currency from raw.close)
 qualify date = max(date) over (partition by currency)
 union all
 select currency, 1, quarter_end, null, null, null from raw.close;
+
+-- What counts only at its own date. A quarter's own file may hold that date alone, so what the
+-- previous close used is added, without a file.
+create temp view dated_items as
+with booked as (
+    select segment, date, source_file from typed_booked_reserves
+    union all select segment, date, null from earlier_booked_reserves where date = earlier_end()
+),
+
+ceded as (
+    select lob, date, source_file from typed_ceded_reserves
+    union all select lob, date, null from earlier_ceded_reserves where date = earlier_end()
+),
+
+names as (
+    select name, date, source_file from typed_counterparties
+    union all select name, date, null from earlier_counterparties where date = earlier_end()
+),
+
+supplied as (
+    select item, segment, date, source_file from typed_supplied_amounts
+    union all
+    select item, segment, date, null from earlier_supplied_amounts where date = earlier_end()
+),
+
+items (input_table, consequence, item, date, source_file) as (
+    select 'booked_reserves', 'the modelled reserve, if any, is used instead', * from booked
+    union all
+    select 'ceded_reserves', 'the ceded FAC reserve is estimated instead', * from ceded
+    union all
+    select 'counterparties', 'the default risk leaves it out', * from names
+    union all
+    select
+        'supplied_amounts',
+        'the SCR goes without it',
+        concat_ws(' of ', item, segment),
+        date,
+        source_file
+    from supplied
+)
+
+from items
+-- Without lines there is no SCR.
+where input_table in ('booked_reserves', 'ceded_reserves') or exists (from typed_lines);
