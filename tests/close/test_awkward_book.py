@@ -74,10 +74,11 @@ TABLES = {
     "claims": [
         "claim_id,treaty_id,uw_year,layer,occurrence_date,advice_date,status,currency,fgu,paid,outstanding",
         "1,NOFGU,2024,1,2024-03-01,2024-06-30,initial,EUR,,0,40",
-        "1,NOFGU,2024,1,2024-03-01,2024-07-01,settled,EUR,,100,0",
+        "1,NOFGU,2024,1,2024-03-01,2024-07-01,settled,EUR,,90,0",
         "2,UNSEEN,2024,1,2024-03-01,2024-02-01,initial,EUR,,0,0",
         "3,STALE,2024,1,2024-03-01,2024-02-01,initial,EUR,150,0,50",
         "4,FOREIGN,2024,1,2024-03-01,2024-08-01,initial,EUR,100,0,0",
+        "1,NOFGU,2024,1,2024-03-01,2024-07-01,settled,EUR,,10,0",
     ],
     "premiums": ["treaty_id,uw_year,layer,booking_date,currency,amount", "PREPAID,2025,1,2025-06-30,EUR,150"],
     "fx_rates": ["currency,date,rate", "GBP,2025-03-31,2"],
@@ -90,7 +91,8 @@ TABLES = {
 @pytest.fixture(scope="module")
 def awkward(tmp_path_factory):
     tables = {name: "\n".join(lines) for name, lines in TABLES.items()}
-    return close(write_book(tmp_path_factory.mktemp("awkward"), **tables), "2025Q2")
+    settings = 'currency = "EUR"\n[[sources]]\nfiles = "claims.csv"\nmovements = ["paid"]'
+    return close(write_book(tmp_path_factory.mktemp("awkward"), settings, **tables), "2025Q2")
 
 
 @pytest.fixture(scope="module")
@@ -202,3 +204,12 @@ def test_names_stay_text(awkward, page):
     for place in ("#reserves table", "#reserves svg"):
         shown = "".join(page.locator(place).all_text_contents())
         assert [name for name in NAMES if name not in shown] == []
+
+
+def test_a_movement_that_is_merged_into_another_is_still_traced(awkward):
+    found = awkward.ask("explain", "treaty_reserves.paid", "treaty_id=NOFGU")
+    rows = [one["row"] for one in found["sources"] if one["file"] == "extracts/claims.csv"]
+    assert (found["value"], rows) == (100, [2, 3, 7])
+    moved = awkward.ask("impact", "--file", "claims.csv", "--row", 3)
+    paid = [one for one in moved if one["table"] == "treaty_reserves" and "paid" in one["columns"]]
+    assert [row["treaty_id"] for one in paid for row in one["rows"]] == ["NOFGU"]

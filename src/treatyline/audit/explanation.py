@@ -5,12 +5,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from treatyline.audit.comparison import columns_of, leading_keys, marts, quoted
+from treatyline.audit.scr_parts import module_parts
 from treatyline.audit.tracing import Lineage, Need, Rows, among
 from treatyline.book.database import Connection, records, run
 from treatyline.book.stored import Published
 from treatyline.errors import Refusal, WrongCall, nearest
 
 _SHOWN_ROWS = 4
+# A reserve is redone from the shares and factors that stand beside it.
+_SHOWN_WHOLE = ("results.layer_reserves", "results.layer_models")
 _PLACE = "source_file, source_sheet, source_row"
 Json = dict[str, Any]
 
@@ -27,6 +30,7 @@ def explain(close: Published, figure: str, keys: Mapping[str, str]) -> Json:
     formulas = {(t, c): text for t, c, text in run(connection, "from audit.formulas")}
     steps = [_step(connection, need, made, lineage.steps[need.table], formulas) for need in made]
     provenance = close.manifest["provenance"]
+    is_module = table == "marts.scr" and column in ("amount", "gross")
     return {
         "close": str(close),
         "figure": f"{table.removeprefix('marts.')}.{column}",
@@ -34,6 +38,7 @@ def explain(close: Published, figure: str, keys: Mapping[str, str]) -> Json:
         "value": row[column],
         "meaning": lineage.steps[table]["meanings"].get(column),
         "row": row,
+        "module": module_parts(connection, row["module"], column) if is_module else None,
         "steps": steps,
         "models": [t for t in dict.fromkeys(n.table for n in needs) if lineage.steps[t]["sql"]],
         "settings": {name: value for step in steps for name, value in step["settings"].items()},
@@ -122,7 +127,8 @@ def _step(
     [(count,)] = run(connection, f"select count(*) from {need.table} where {among(need.rows)}")
     values = []
     if count <= _SHOWN_ROWS and names:
-        listed = ", ".join(f'"{name}"' for name in (*names, *["method"] * ("method" in columns)))
+        shown = dict.fromkeys([*names, *["method"] * ("method" in columns)])
+        listed = quoted(*(columns if need.table in _SHOWN_WHOLE else shown))
         values = records(connection, f"select {listed} from {need.table} where {among(need.rows)}")
     return {
         "table": need.table,
@@ -159,6 +165,10 @@ def _sources(connection: Connection, needs: list[Need]) -> list[Json]:
         ):
             source = dict(zip(("file", "sheet", "row"), place, strict=True))
             found.setdefault(tuple(place), source | {"sha256": digest, "pooled": need.pooled})
+    query = f"select {_PLACE}, added_to from raw.skipped_rows where added_to is not null"
+    for file, sheet, row, added_to in run(connection, query):
+        if kept := found.get((file, sheet, added_to)):
+            found[file, sheet, row] = kept | {"row": row}
     return sorted(found.values(), key=lambda s: (s["file"], s["sheet"] or "", s["row"]))
 
 
@@ -176,8 +186,14 @@ def _starts(
             hint = " or ".join(matching) or nearest(name, files, cutoff=0)
             raise WrongCall(f"{file!r} names no one file of this close. Try {hint}.")
         table, value = files[matching[0]], matching[0]
-        condition = "source_file = ?" + (f" and list_contains({rows}, source_row)" if rows else "")
-    found = run(connection, f"select rowid from raw.{table} where {condition}", [value])
+        condition = "source_file = ?"
+        if rows:
+            condition += f""" and (list_contains({rows}, source_row) or exists (
+                from raw.skipped_rows as merged
+                where list_contains({rows}, merged.source_row) and added_to = own.source_row
+                    and merged.source_file = own.source_file
+                    and merged.source_sheet is not distinct from own.source_sheet))"""
+    found = run(connection, f"select rowid from raw.{table} as own where {condition}", [value])
     if not found:
         raise WrongCall(f"This close has no such {'row of data' if file else 'claim'}.")
     return {f"raw.{table}": frozenset(row for (row,) in found)}

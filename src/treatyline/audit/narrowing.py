@@ -13,7 +13,7 @@ _LAYERS, _STATES = "intermediate.int_layers", "intermediate.int_loss_states"
 _PREMIUMS, _OFFERS = "intermediate.int_quarter_premiums", "intermediate.int_layer_generators"
 _GIVEN, _INDICES = "intermediate.int_given_patterns", "intermediate.int_indices"
 _QUANTILES = "intermediate.int_severity_quantiles"
-_OVERRIDES = "intermediate.int_overrides"
+_OVERRIDES, _BANKS = "intermediate.int_overrides", "intermediate.int_counterparties"
 _LINKS, _MODELS, _DRAWS = (
     "results.layer_links",
     "results.generator_models",
@@ -173,4 +173,7 @@ def narrowed() -> dict[str, list[Edge]]:
     found |= {f"segment_{name}": _triangles(False) for name in ("links", "tests", "payments")}
     covers = ("totals", "openings", "years", "cells", "factors", "links", "tests", "ranges")
     found |= {f"cover_{name}": _covers() for name in (*covers, "paths", "payments")}
+    # Banks count only towards the SCR's default risk, and not the risk margin's.
+    valued = ("provisions", "margins", "recoverables", "volumes", "discounts")
+    found |= {f"capital_{name}": iter([_own(_BANKS, when="false")]) for name in valued}
     return {f"results.{name}": list(edges) for name, edges in found.items()}

@@ -8,11 +8,11 @@ from pathlib import Path
 from treatyline.audit.verification import alterations
 from treatyline.book import revisions
 from treatyline.book.database import run
-from treatyline.book.extracts import find_extracts, sha256
+from treatyline.book.extracts import EXTRACTS, find_extracts, sha256
 from treatyline.book.signatures import Signature, add_signature
 from treatyline.book.stored import Published
 from treatyline.book.workspace import holding
-from treatyline.errors import Refusal
+from treatyline.errors import FaultyInput, Refusal
 from treatyline.quarter import Quarter
 
 VERDICTS = "verdicts.json"
@@ -57,7 +57,15 @@ def _open_findings(close: Published) -> Iterator[str]:
         yield "Correct each, or resolve or explain it, and close the quarter again."
 
     query = "select source_sha256 from raw.files where input_table = 'findings'"
-    files = find_extracts(close.book, close.quarter).tables.get("findings", [])
+    try:
+        files = find_extracts(close.book, close.quarter).tables.get("findings", [])
+    except FaultyInput:
+        yield (
+            f"Signing needs the register of findings, to see that none has been raised since, "
+            f"and {close.book / EXTRACTS} is missing or at fault. Sign in the book that holds "
+            "the extracts, once `treatyline check` can find them."
+        )
+        return
     if {sha256(close.book / file) for file in files} != {
         d for (d,) in run(close.connection, query)
     }:

@@ -2,6 +2,7 @@
 
 import json
 import re
+import textwrap
 from collections.abc import Iterator
 from decimal import Decimal
 from itertools import groupby
@@ -10,6 +11,7 @@ from typing import Any
 from treatyline.errors import place
 
 _WIDTH, _MOST_RANGES, _MOST_LISTED = 150, 12, 3
+_MODULE_DEPTH = 2
 _UNSHOWN = ("row_id", "map_row_ids")
 Json = dict[str, Any]
 
@@ -27,7 +29,15 @@ def describe_explanation(found: Json) -> str:
         for name in ("method", "status", "reason")
         if (value := found["row"].get(name)) and not found["figure"].endswith(f".{name}")
     ]
-    lines += ["", "Made by", *_branch(found["steps"], 0, "  ", "  ")]
+    code, module = found["code"], found["module"]
+    version = f"treatyline {code['packages']['treatyline']}, code {code['sha256'][:16]}"
+    if module:
+        lines += _module(module)
+        if module["is_supplied"]:
+            return "\n".join([*lines, "", f"{version}."])
+    # Every module reads the whole book, so its tree would say nothing of this one.
+    depth = _MODULE_DEPTH if module else len(found["steps"])
+    lines += ["", "Made by", *_branch(found["steps"], 0, "  ", "  ", depth)]
     if found["settings"]:
         lines += [
             "",
@@ -37,15 +47,59 @@ def describe_explanation(found: Json) -> str:
     if found["overrides"]:
         lines += ["", "Overrides", *(f"  {_listed(row)}" for row in found["overrides"])]
     lines += ["", "Source rows", *_sources(found["sources"])]
-    code = found["code"]
-    version = f"treatyline {code['packages']['treatyline']}, code {code['sha256'][:16]}"
     return "\n".join([*lines, "", f"{version}. Add --json for every row."])
 
 
-def _branch(steps: list[Json], at: int, first: str, rest: str) -> Iterator[str]:
+def _module(module: Json) -> Iterator[str]:
+    """Its parts, the parameters that join them, and what it reads itself."""
+    parameters = {one["name"]: one for one in _parameters(module)}
+    if module["parts"] or module["rule"]:
+        yield from ("", "Parts", *_parts(module, "  ", "  ", set()))
+    if parameters:
+        yield from ("", "Parameters")
+    for one in parameters.values():
+        yield from _wrapped("  ", f"{one['name']} ({one['source']}): {json.dumps(one['value'])}")
+    if module["supplied"]:
+        yield from ("", "Supplied")
+    for one in module["supplied"]:
+        terms = {name: one[name] for name in ("amount", "net", "lob", "author", "evidence")}
+        yield from _wrapped("  ", f"{one['name']}: {_listed(terms)}")
+        yield f"    {place(one['file'], one['sheet'], one['row'])}  (SHA-256 {one['sha256'][:12]})"
+
+
+def _parameters(module: Json) -> Iterator[Json]:
+    yield from module["parameters"]
+    for part in module["parts"]:
+        yield from _parameters(part) if part["parts"] else ()
+
+
+def _parts(module: Json, first: str, rest: str, seen: set[str]) -> Iterator[str]:
+    name = module["module"]
+    note = "as above" if name in seen else module["rule"] or _origin(module)
+    yield f"{first}{name} {_shown(module['value'])}" + f"  ({note})" * bool(note)
+    parts = [] if name in seen else module["parts"]
+    seen.add(name)
+    for part in parts:
+        marks = _marks(part is parts[-1])
+        yield from _parts(part, rest + marks[0], rest + marks[1], seen)
+
+
+def _origin(module: Json) -> str:
+    if module["is_supplied"]:
+        return "supplied"
+    own = (one["lob"] for one in module["supplied"] if one["name"] == module["module"])
+    return next((f"supplied gross, less the covers of {lob}" for lob in own), "")
+
+
+def _marks(is_last: bool) -> tuple[str, str]:
+    return ("└─ ", "   ") if is_last else ("├─ ", "│  ")
+
+
+def _branch(steps: list[Json], at: int, first: str, rest: str, depth: int) -> Iterator[str]:
     """Each table stands once, under the first that reads it."""
     step = steps[at]
     children = [place for place, other in enumerate(steps) if other["read_by"] == at]
+    children = children if depth else []
     is_new_pool = step["pooled"] and step["pooled"] != steps[step["read_by"]]["pooled"]
     pooled = f", pooled into {step['pooled']}" if is_new_pool else ""
     yield f"{first}{step['table']} ({step['step']}): {_rows(step['rows'])}{pooled}"
@@ -55,11 +109,11 @@ def _branch(steps: list[Json], at: int, first: str, rest: str) -> Iterator[str]:
     if not step["pooled"] and len(step["columns"]) <= _MOST_LISTED:
         for name, formula in step["formulas"].items():
             yield _cut(f"{inner}{name} = {_plain(formula)}")
-    yield from (_cut(inner + text, 400) for row in step["values"] if (text := _listed(row)))
+    for row in step["values"] if depth else ():
+        yield from _wrapped(inner, _listed(row))
     for child in children:
-        is_last = child == children[-1]
-        marks = ("└─ ", "   ") if is_last else ("├─ ", "│  ")
-        yield from _branch(steps, child, rest + marks[0], rest + marks[1])
+        marks = _marks(child == children[-1])
+        yield from _branch(steps, child, rest + marks[0], rest + marks[1], depth - 1)
 
 
 def _sources(sources: list[Json]) -> Iterator[str]:
@@ -84,17 +138,27 @@ def _ranges(rows: list[int]) -> list[str]:
 
 
 def describe_impact(found: list[Json]) -> str:
+    """The narrowest hits come first. A mart whose rows cannot be told apart is only named."""
+    marts: dict[str, list[Json]] = {}
+    for one in sorted((one for one in found if one["rows"]), key=lambda one: one["row_count"]):
+        marts.setdefault(one["table"], []).append(one)
     lines = []
-    for table, groups in groupby(found, lambda one: one["table"]):
+    for table, groups in marts.items():
         lines.append(table)
         for one in groups:
             rows = f"{one['row_count']:,} of {_rows(one['of'])}"
-            lines.append(
-                _cut(f"  {rows if one['rows'] else 'every row'}: {', '.join(one['columns'])}")
-            )
-            if one["rows"] and len(one["rows"]) <= _MOST_LISTED:
+            lines.append(_cut(f"  {rows}: {', '.join(one['columns'])}"))
+            if len(one["rows"]) <= _MOST_LISTED:
                 lines += [f"    {_listed(row)}" for row in one["rows"]]
-    return "\n".join([*lines, "", "These may move. No other figure can. Add --json for every row."])
+        lines += [
+            _cut(f"  every row: {', '.join(one['columns'])}")
+            for one in found
+            if one["table"] == table and not one["rows"]
+        ]
+    if rest := sorted({one["table"] for one in found} - marts.keys()):
+        lines += [*[""] * bool(lines), *_wrapped("", f"Any row of: {', '.join(rest)}.")]
+    last = "These may move. No other figure can. Add --json for every row and column."
+    return "\n".join([*lines, "", last])
 
 
 def _rows(count: int) -> str:
@@ -118,6 +182,16 @@ def _shown(value: Any) -> str:
     if isinstance(value, float | Decimal):
         return f"{value:,.2f}" if abs(float(value)) >= 100 else f"{float(value):.6g}"
     return "NULL" if value is None else str(value)
+
+
+def _wrapped(indent: str, text: str) -> list[str]:
+    """Break only after a comma, so that a name stays beside its value."""
+    words = re.sub(r"(?<!,) ", "\0", text)
+    width = max(_WIDTH - len(indent), 80)
+    lines = textwrap.wrap(
+        words, width, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    )
+    return [indent + line.replace("\0", " ") for line in lines]
 
 
 def _cut(line: str, width: int = _WIDTH) -> str:

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from treatyline.book.database import Connection, records, run
+from treatyline.reports.figures import counted
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Headline:
     risk: dict[str, Any] | None
     fac: dict[str, Any] | None
     capital: dict[str, float | None]
+    scr_doubts: list[str]
     open_warnings: int
     accepted_warnings: int
 
@@ -58,6 +60,22 @@ def read_headline(connection: Connection) -> Headline:
         next(iter(records(connection, "from marts.reserve_risk where level = 'total'")), None),
         next(iter(fac), None),
         dict(run(connection, "select module, amount from marts.scr")),
+        _scr_doubts(connection),
         warnings - accepted,
         accepted,
     )
+
+
+def _scr_doubts(connection: Connection) -> list[str]:
+    """What a reader of the SCR alone should know. Each completes "The SCR ..."."""
+    found = []
+    for scr in records(connection, "from marts.scr where module = 'scr' and amount is not null"):
+        if scr["pro_forma"]:
+            found.append("is pro forma")
+        if scr["status"] == "warning":
+            found.append("has caveats")
+        if doubted := [n for k in ("secondary", "unchecked") if scr[k] for n in scr[k].split(", ")]:
+            found.append(
+                f"rests on {counted(len(doubted), 'parameter')} not checked against the law"
+            )
+    return found

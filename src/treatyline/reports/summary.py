@@ -45,5 +45,7 @@ def summarise(folder: Path, unchanged: bool) -> str:
     if capital := close.capital:
         scr, ratio = amount(capital["scr"]), percent(capital["solvency_ratio"])
         lines.append(f"SCR: {scr} by the standard formula, with a solvency ratio of {ratio}.")
+        if close.scr_doubts:
+            lines.append(f"  It {' and '.join(close.scr_doubts)}: see Capital in the report.")
     accepted = f", and {close.accepted_warnings:,} accepted" if close.accepted_warnings else ""
     return "\n".join([*lines, f"Breaks and warnings: {close.open_warnings:,}{accepted}.", report])

@@ -18,10 +18,11 @@ _MOST_NAMED = 8
 
 @dataclass
 class Basis:
-    """What a figure lacks, and which of its parameters and amounts are not from the law."""
+    """What a figure lacks, and the parameters and amounts that it reads, by their source."""
 
     missing: set[str] = field(default_factory=set)
     caveats: set[str] = field(default_factory=set)
+    legal: set[str] = field(default_factory=set)
     secondary: set[str] = field(default_factory=set)
     unchecked: set[str] = field(default_factory=set)
     supplied: set[str] = field(default_factory=set)
@@ -101,8 +102,7 @@ class Regime:
             )
         value, source = self.parameters[name]
         self.used.add(name)
-        if source != "legal":
-            getattr(self.basis, source).add(name)
+        getattr(self.basis, source).add(name)
         return np.array(value) if isinstance(value, list) else value
 
     @contextmanager
@@ -124,17 +124,21 @@ class Modules:
     regime: Regime
     amounts: dict[str, float] = field(default_factory=dict)
     bases: dict[str, Basis] = field(default_factory=dict)
+    parts: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    _read: dict[str, None] = field(default_factory=dict, init=False)
 
     def put(self, name: str, compute: Callable[..., Any], *arguments: Any) -> None:
-        amount = math.nan
+        amount, self._read = math.nan, {}
         with self.regime.noting() as basis:
             amount = float(compute(*arguments))
+        self.parts[name] = tuple(self._read)
         if not (math.isfinite(amount) or basis.missing):
             basis.missing.add(UNNAMED + name)
         self.amounts[name], self.bases[name] = math.nan if basis.missing else amount, basis
 
     def __getitem__(self, name: str) -> float:
         self.regime.basis.add(self.bases[name])
+        self._read[name] = None
         return self.amounts[name]
 
     def joined(self, names: Iterable[str], matrix: str | None = None) -> float:

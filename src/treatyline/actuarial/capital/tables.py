@@ -16,6 +16,7 @@ from treatyline.actuarial.capital.premium_reserve import SEGMENTS
 from treatyline.actuarial.capital.provisions import PROVISIONS, Provisions
 from treatyline.actuarial.capital.regime import Modules
 from treatyline.actuarial.capital.risk_margin import put_risk_margin
+from treatyline.actuarial.capital.rules import QIS5_RULES, RULES
 
 Row = dict[str, Any]
 
@@ -45,7 +46,7 @@ COLUMNS = {
     | _floats("amount", "gross")
     | {"origin": "str"}
     | _SAID
-    | {"gross_reason": "str"},
+    | dict.fromkeys(("gross_reason", "legal", "parts", "rule"), "str"),
     "parameters": dict.fromkeys(("name", "value", "source", "author", "evidence"), "str")
     | {"is_used": "bool"},
     "discounts": {"unit": "str", "uw_year": "int32", "segment": "Int32"} | _floats("gross"),
@@ -188,6 +189,9 @@ def _modules(net: Modules, gross: Modules) -> Iterator[Row]:
             "pro_forma": regime.is_pro_forma,
             "amount": amount,
             "gross": gross.amounts.get(name),
+            "legal": ", ".join(sorted(basis.legal)) or None,
+            "parts": ", ".join(net.parts[name]) or None,
+            "rule": (QIS5_RULES if regime.is_qis5 else RULES).get(name),
             "origin": "supplied" if is_given else "computed",
             "gross_reason": gross.bases[name].said["reason"]
             if math.isnan(gross.amounts.get(name, 0))

@@ -32,7 +32,8 @@ _RECORDS = {
     "data_checks": """position integer, name varchar, title varchar, level varchar,
         untested_because varchar""",
     "files": "input_table varchar, source_file varchar, source_sha256 varchar, read_as varchar",
-    "skipped_rows": f"input_table varchar, {_PLACE}, reason varchar",
+    # A movement that is merged still counts: `added_to` is the row of its sheet that holds it.
+    "skipped_rows": f"input_table varchar, {_PLACE}, reason varchar, added_to bigint",
     "checks": f"name varchar, subject varchar, verdict varchar, detail varchar, {_PLACE}",
     "unreadable": """input_table varchar, file varchar, problem varchar, remedy varchar,
         "row" bigint, "column" varchar, value varchar, sheet varchar""",
@@ -198,7 +199,8 @@ def _append(connection: Connection, rows: pa.Table, sheet: Sheet, digest: str) -
 
 def _record(connection: Connection, sheet: Sheet) -> None:
     table, file, name = sheet.request.table.name, sheet.request.file, sheet.name
-    insert_rows(connection, "raw.skipped_rows", [(table, file, name, *row) for row in sheet.aside])
+    aside = [(table, file, name, row, reason, None) for row, reason in sheet.aside]
+    insert_rows(connection, "raw.skipped_rows", aside)
     findings = [
         (check, file, "warn", detail, file, name, row) for check, row, detail in sheet.findings
     ]

@@ -72,23 +72,25 @@ def _keep_last_of_each_day(
         f"if(list_contains(${n}, source_file), null, {name})"
         for n, name in enumerate(CLAIMS.running, start=3)
     )
-    merged = f"""select row_id from raw.claims where list_contains($1, source_file)
-        qualify row_id < max(row_id) over (
-            partition by {_CLAIM}, advice_date, source_file, source_sheet, {balances})"""
     bound = [moving, MONEY.pattern, *(files.get(name, [""]) for name in CLAIMS.running)]
     readable = " and ".join(
         f"""coalesce(regexp_full_match({name}, $2), {name == "fgu"})""" for name in CLAIMS.running
     )
-    chosen = f"row_id in ({merged}) and {readable}"
+    merged = f"""select *, arg_max(source_row, row_id) over (
+            partition by {_CLAIM}, advice_date, source_file, source_sheet, {balances}) as added_to
+        from raw.claims where list_contains($1, source_file)
+        qualify source_row <> added_to and {readable}"""
     run(
         connection,
         f"""insert into raw.skipped_rows
         select 'claims', source_file, source_sheet, source_row,
-            'added into the last movement of its day'
-        from raw.claims where {chosen}""",
+            'added into the last movement of its day', added_to
+        from ({merged})""",
         bound,
     )
-    run(connection, f"delete from raw.claims where {chosen}", bound)
+    run(
+        connection, f"delete from raw.claims where row_id in (select row_id from ({merged}))", bound
+    )
 
 
 def _mixed_currencies(connection: Connection, history: str, moving: list[str]) -> list[Fault]:
