@@ -1,6 +1,7 @@
 """The best estimate, the standard formula, and the internal view."""
 
 import math
+from collections.abc import Iterable
 
 import pandas as pd
 
@@ -15,6 +16,7 @@ from treatyline.rebuild import BUSINESS, CEDED, FORMULA_INPUTS, LINES, read_form
 
 _FORMULA = (LINES, *FORMULA_INPUTS)
 _RISKS = ("results.segment_losses", "results.exposure_defaults", "results.exposure_default_years")
+_RESERVES = "results.segment_risk"
 _TABLES = {
     "provisions": "Claims and premium provisions by segment: gross, ceded and net.",
     "margins": "The risk margin by segment.",
@@ -44,7 +46,7 @@ def standard_formula(draft: Draft) -> Results:
         "capital_internal",
         "capital",
         "One-year capital from the simulations, by risk, line and reinsurer.",
-        *(LINES, BUSINESS, *CEDED, *YEAR, *_RISKS),
+        *(LINES, BUSINESS, *CEDED, *YEAR, *_RISKS, _RESERVES),
     )
 )
 def internal_view(draft: Draft) -> Results:
@@ -68,7 +70,15 @@ def internal_view(draft: Draft) -> Results:
                 "default": defaults["reason"].dropna().tolist(),
             },
             caveats={"reserve": unmodelled, "premium": said, "default": []},
+            gaps=internal.reserve_gaps(business, _simulated_reserves(draft, reserve)),
         )
         correlation = draft.settings.capital.reserve_correlation
         table = internal.internal_table(risks, correlation, draft.settings.seed)
     yield write_result(draft, "capital_internal", table)
+
+
+def _simulated_reserves(draft: Draft, lines: Iterable[str]) -> dict[str, float]:
+    """Booking another reserve scales a line's paths only under multiplicative scaling."""
+    column = "reserve" if draft.settings.reserve_risk.scaling == "multiplicative" else "modelled"
+    reserves = draft.read(_RESERVES)[0].set_index("segment")[column]
+    return {lob: reserves[lob] for lob in lines}

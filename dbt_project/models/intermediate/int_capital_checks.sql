@@ -4,6 +4,18 @@ with warnings (name, subject, detail) as (
     where level = 'book' and basis = 'gross' and reason is not null
 
     union all
+    select
+        'outward',
+        'programme of ' || year({{ quarter_end() }} + 1),
+        'no cover is listed for it, so the simulated year and the SCR ' || if(
+            bool_or(is_next),
+            'take credit for renewing those of ' || max(uw_year),
+            'take none, although there were covers in ' || max(uw_year)
+        )
+    from {{ ref('int_covers') }}
+    having max(uw_year) < year({{ quarter_end() }} + 1)
+
+    union all
     select 'outward', cover_id, reason from {{ ref('outward_programme') }} where reason is not null
 
     union all
@@ -78,6 +90,16 @@ with warnings (name, subject, detail) as (
     select 'scr', 'pro forma', 'it is not on the parameters in force at the quarter end'
     from {{ ref('scr') }}
     where module = 'scr' and pro_forma
+
+    union all
+    select 'scr', lob, 'it had a reserve at the previous close, and is now taken as a new line with none'
+    from (select distinct lob from {{ ref('int_other_business') }} where type = 'plan')
+    where lob in (select segment from {{ source('results', 'previous_risk') }})
+
+    union all
+    select 'reserve_risk', 'internal capital', reason
+    from {{ ref('internal_capital') }}
+    where level = 'risk' and name = 'reserve' and reason is not null
 
     union all
     select 'scr', name, 'it is supplied, but no module of this close uses it'

@@ -4,7 +4,7 @@ with reserved as (
         case basis when 'construction' then basis when 'booked' then basis else 'triangle' end as type,
         basis,
         -- Without its case reserves, a reserve is not known.
-        if(booked is null and contains(reason, 'excludes case reserves'), null, reserve) as reserve,
+        if(lacks_case_reserves, null, reserve) as reserve,
         concat_ws(
             '; ',
             if(status = 'warning', segment || ': ' || reason, null),

@@ -107,7 +107,7 @@ models:
       - {name: capital, data_type: double, description: "Standing alone: its 99.5% quantile less its mean."}
       - {name: capital_error, data_type: double, description: "Its sampling error."}
       - {name: allocated, data_type: double, description: "Its part of the total. Risks add up to it, as do lines and reinsurers together."}
-      - {name: reason, data_type: varchar, description: "What it lacks, or leaves out."}
+      - {name: reason, data_type: varchar, description: "What it lacks or leaves out, or a reserve behind it that is not the one held."}
   - name: capital_comparison
     description: The standard formula beside the internal view.
     columns:

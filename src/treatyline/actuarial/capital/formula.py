@@ -103,9 +103,10 @@ class Formula:
 
     def _name_premium_lacks(self, modules: Modules) -> None:
         """A line that has no segment or no premium would escape its scenario."""
-        if not (lacks := set(filter(_is_of_premium, self._bases[False].missing))):
+        kinds = {own.text: own.kind for own in self.position.gross.lacks if own.kind != "valuation"}
+        if not (lacks := set(kinds)):
             return
-        escaped = _ON_PREMIUM if any(map(_is_of_line, lacks)) else ("catastrophe",)
+        escaped = _ON_PREMIUM if "segment" in kinds.values() else ("catastrophe",)
         for name, basis in modules.bases.items():
             unnamed = {lack for lack in basis.missing if lack.startswith(UNNAMED)}
             if unnamed or (name in escaped and not self.position.supplied.has(name)):
@@ -197,14 +198,6 @@ class Formula:
     def exposures(self) -> tuple[pd.DataFrame, Basis]:
         (own, basis), (others, other_basis) = self.reinsurance, self._others
         return pd.concat([own, others], ignore_index=True), _joined([basis, other_basis])
-
-
-def _is_of_line(lack: str) -> bool:
-    return lack.endswith(" in lines")
-
-
-def _is_of_premium(lack: str) -> bool:
-    return _is_of_line(lack) or lack.startswith(("the premium of", "next_premium"))
 
 
 def _joined(bases: Sequence[Basis]) -> Basis:

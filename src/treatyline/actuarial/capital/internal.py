@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from treatyline.actuarial.copula import ranks
 LEVEL = 0.995
 COLUMNS = dict.fromkeys(("level", "name"), "str")
 COLUMNS |= dict.fromkeys(("capital", "capital_error", "allocated"), "float64") | {"reason": "str"}
+_LARGEST_GAP = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,7 @@ class Risks:
         defaults: `reinsurer_id, year, loss`, on those years.
         lacks: By risk, why it has no figure.
         caveats: By risk, what its figure leaves out.
+        gaps: By line, how the reserve behind its paths differs from the one held.
     """
 
     years: int
@@ -36,6 +38,7 @@ class Risks:
     defaults: pd.DataFrame
     lacks: Mapping[str, list[str]]
     caveats: Mapping[str, list[str]]
+    gaps: Mapping[str, str] = field(default_factory=dict)
 
 
 def net_reserve_losses(
@@ -62,6 +65,18 @@ def net_reserve_losses(
     return {lob: losses * kept[lob] for lob, losses in gross.items() if lob in kept}, said
 
 
+def reserve_gaps(business: pd.DataFrame, simulated: Mapping[str, float]) -> dict[str, str]:
+    """Name each line whose paths are those of a reserve far from the one held, both gross."""
+    amounts = business["outstanding"] + business["ibnr"]
+    held = amounts.groupby(business["lob"]).sum(skipna=False)
+    return {
+        lob: f"the reserve risk of {lob} rests on a projected reserve of {simulated[lob]:,.0f}, "
+        + (f"against {own:,.0f} held" if math.isfinite(own) else "and what is held is not known")
+        for lob, own in held.items()
+        if lob in simulated and not abs(simulated[lob] - own) <= max(_LARGEST_GAP * abs(own), 1)
+    }
+
+
 def internal_table(risks: Risks, correlation: float, seed: int) -> pd.DataFrame:
     """Capital is the 99.5% quantile less the mean. It is allocated as the worst years fall."""
     years, zero = risks.years, np.zeros(risks.years)
@@ -80,8 +95,11 @@ def internal_table(risks: Risks, correlation: float, seed: int) -> pd.DataFrame:
     def row(level: str, name: str, losses: Floats, *kinds: str) -> dict[str, Any]:
         lacks = [lack for kind in kinds for lack in risks.lacks[kind]]
         said = [caveat for kind in kinds for caveat in risks.caveats[kind]]
+        said += risks.gaps.values() if "reserve" in kinds else ()
+        if level not in ("total", "risk"):
+            said = [risks.gaps[name]] if level == "lob" and name in risks.gaps else []
         allocated = scale * (losses[worst].mean() - losses.mean()) if is_whole else math.nan
-        reason = first_of(lacks or (said if level in ("total", "risk") else []), "; ") or None
+        reason = first_of(lacks or said, "; ") or None
         figures = {} if lacks else _capital(losses)
         return {"level": level, "name": name, "allocated": allocated, "reason": reason} | figures
 

@@ -104,8 +104,8 @@ class Position:
         found: dict[tuple[bool, int], Basis] = defaultdict(Basis)
         for is_ceded, side in ((False, self.gross), (True, self.ceded)):
             numbers = segments(side)
-            for place, lack in side.lacks:
-                found[is_ceded, numbers[place]].missing.add(lack)
+            for lack in side.lacks:
+                found[is_ceded, numbers[lack.place]].missing.add(lack.text)
         for row in self.business[self.business["caveat"].notna()].itertuples():
             found[False, 0 if pd.isna(row.segment) else row.segment].caveats.add(row.caveat)
         for segment, lob in self._over_ceded():

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,15 @@ from treatyline.actuarial.outward.items import PREMIUMS, flow_matrix, scaled
 PROVISIONS = ("claims", "premium")
 # What rounding error leaves of a settled year needs no pattern and no curve.
 _PLACES = 5
+LackKind = Literal["segment", "premium", "valuation"]
+
+
+class Lack(NamedTuple):
+    """What one row is missing. Catastrophe scenarios need its segment and its premium too."""
+
+    place: int
+    text: str
+    kind: LackKind = "valuation"
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,10 +101,9 @@ class Provisions:
         return scaled(left, 1 / self._by_currency(self._times - 0.5)[counted]).sum(axis=0)
 
     @cached_property
-    def lacks(self) -> list[tuple[int, str]]:
-        """Each row that something is missing for, and what."""
+    def lacks(self) -> list[Lack]:
         rows = self.rows
-        found: list[tuple[int, str]] = []
+        found: list[Lack] = []
         amounts = rows[["outstanding", "ibnr", "unexpired_loss", "premium_to_come", *PREMIUMS]]
         has_claims = (self.reserves != 0) | (self.unexpired != 0) | (self._reinstatements != 0)
         needs_rate = (self.flows != 0).any(axis=0) & ~np.isnan(self.flows).any(axis=0)
@@ -107,23 +115,24 @@ class Provisions:
             amounts[["unexpired_loss", "unearned_premium", "earned_next"]].isna().any(axis=1)
         )
         unpriced = amounts[list(PREMIUMS)].isna().any(axis=1)
-        for wanting, text in (
-            (rows["segment"].isna() & (amounts != 0).any(axis=1), "{0.lob} in lines"),
-            (is_fac & amounts["ibnr"].isna(), "ceded_reserves for the FAC of {0.lob}"),
-            (~is_fac & amounts["ibnr"].isna(), "a reserve for {0.unit}"),
-            (has_claims & np.isnan(self._shares[:, 0]), "a payment pattern for {0.lob}"),
-            (is_plan & unplanned, "next_premium, unearned_premium or loss_ratio for {0.lob}"),
-            (unpriced & ~(is_plan & unplanned), "the premium of {0.unit} {0.uw_year}"),
-        ):
+
+        def note(wanting: Any, text: str, kind: LackKind = "valuation") -> None:
             places = np.flatnonzero(wanting)
-            texts = map(text.format, rows.iloc[places].itertuples())
-            found += zip(places.tolist(), texts, strict=True)
+            for place, row in zip(places.tolist(), rows.iloc[places].itertuples(), strict=True):
+                found.append(Lack(place, text.format(row), kind))
+
+        note(rows["segment"].isna() & (amounts != 0).any(axis=1), "{0.lob} in lines", "segment")
+        note(is_fac & amounts["ibnr"].isna(), "ceded_reserves for the FAC of {0.lob}")
+        note(~is_fac & amounts["ibnr"].isna(), "a reserve for {0.unit}")
+        note(has_claims & np.isnan(self._shares[:, 0]), "a payment pattern for {0.lob}")
+        plan = "next_premium, unearned_premium or loss_ratio for {0.lob}"
+        note(is_plan & unplanned, plan, "premium")
+        note(unpriced & ~(is_plan & unplanned), "the premium of {0.unit} {0.uw_year}", "premium")
         for currency in np.unique(self._currencies[unrated.any(axis=1)]):
             own = unrated & (self._currencies == currency)[:, None]
             text = self.curves.lack(currency, np.flatnonzero(own.any(axis=0)).max() + 1)
-            found += [(place, text) for place in np.flatnonzero(own.any(axis=1)).tolist()]
+            found += [Lack(place, text) for place in np.flatnonzero(own.any(axis=1)).tolist()]
         unexplained = np.isnan(self.values.sum(axis=0))
-        unexplained[[place for place, _ in found]] = False
-        for place in np.flatnonzero(unexplained).tolist():
-            found.append((place, "an amount of {0.unit} {0.uw_year}".format(rows.iloc[place])))
+        unexplained[[lack.place for lack in found]] = False
+        note(unexplained, "an amount of {0.unit} {0.uw_year}")
         return found

@@ -18,6 +18,7 @@ _FIGURES = ("modelled", "booked", "reserve", "std_error", "q95", "q995", "q995_e
 _ONE_YEAR = ("one_year_error", "one_year_capital", "capital_error")
 RISK = dict.fromkeys(("level", "segment", "basis", "status"), "str")
 RISK |= dict.fromkeys((*_FIGURES, *_ONE_YEAR), "float64") | {"reason": "str", "own_reason": "str"}
+RISK |= {"lacks_case_reserves": "boolean"}
 _RATIOS = 0.5, 2.0
 _LARGEST_BOOKED_GAP = 0.05
 _MOST_NAMED = 10
@@ -37,6 +38,7 @@ class Position:
     losses: Floats | None = None
     warnings: tuple[str, ...] = ()
     caveats: tuple[str, ...] = ()
+    lacks_case_reserves: bool = False
 
 
 def scale(modelled: float, booked: float, is_multiplicative: bool) -> float:
@@ -87,7 +89,10 @@ class ReserveRisk:
                     self.losses[position.segment] = losses
         except NotComputable as reason:
             warnings.append(str(reason))
-        self._rows.append(row | figures | _said(reserve, warnings, position.caveats))
+        said = _said(reserve, warnings, position.caveats)
+        # A booked reserve is whole, whatever the triangles lack.
+        said["lacks_case_reserves"] = position.lacks_case_reserves and math.isnan(booked)
+        self._rows.append(row | figures | said)
 
     def table(self, lines: Iterable[str] = ()) -> pd.DataFrame:
         """`lines` are those of the treaties, which have a triangle only once they have a claim."""

@@ -34,8 +34,9 @@ def position(selected: Selected) -> tuple[Position, Floats]:
         warnings.append(f"it rests on {segment.measure}, which has no selections: select a lead")
     model = paid.model() if is_whole else None
     total, risks = float(reserves.sum()), (estimate.outcomes, estimate.losses)
+    said = tuple(warnings), tuple(estimate.warnings)
     return (
-        Position(segment.name, segment.measure, total, *risks, (*warnings,), (*estimate.warnings,)),
+        Position(segment.name, segment.measure, total, *risks, *said, not is_whole),
         payments(model.ladder, reserves) if model else np.empty(0),
     )
 
