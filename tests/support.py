@@ -165,3 +165,14 @@ def differing_tables(one, other):
             return connection.execute(f"describe {name}").fetchall(), found
 
         return [name for name in sorted(names) if rows(first, name) != rows(second, name)]
+
+
+def rebuilt(closed, folder, change, *models):
+    """Open a copy of a close, change it, and run these of its dbt models again."""
+    connection = duckdb.connect(shutil.copy(closed.folder / "close.duckdb", folder))
+    connection.execute(change)
+    for model in models:
+        query = 'select sql from audit.steps where "table" = ?'
+        [(sql,)] = connection.execute(query, [model]).fetchall()
+        connection.execute(f"create or replace table {model} as from ({sql}\n)")
+    return connection

@@ -21,6 +21,7 @@ from tests.actuarial.companies import (
 )
 from tests.support import read_csv, reference
 from treatyline.actuarial import NotComputable
+from treatyline.actuarial.capital.internal import reserve_gaps
 from treatyline.actuarial.capital.risk_margin import risk_margin
 from treatyline.actuarial.treaty.emergence import Cover, GivenPattern, yearly_shares
 
@@ -301,3 +302,17 @@ def test_operational_risk_is_capped():
         ).net["scr"]
         == 13
     )
+
+
+def test_only_a_reserve_over_a_tenth_from_the_one_held_is_a_gap():
+    rows = [line(lob=lob, outstanding=60, ibnr=40) for lob in "abc"] + [line(lob="d", ibnr=None)]
+    gaps = reserve_gaps(company(rows).position.business, {"a": 109, "b": 89, "d": 5})
+    assert {lob: gap.partition("reserve of ")[2] for lob, gap in gaps.items()} == {
+        "b": "89, against 100 held",
+        "d": "5, and what is held is not known",
+    }
+
+
+def test_a_lack_counts_by_its_kind_whatever_its_words():
+    tables = published(company([line(ibnr=10), line(5, ibnr=None, unit="Liability in lines")]))
+    assert tables["modules"]["status"][["catastrophe", "scr"]].tolist() == ["ok", "failed"]

@@ -94,6 +94,15 @@ def test_a_segments_reserve_is_its_leading_ultimate_less_what_is_paid():
     assert sum(closed()[1]) == pytest.approx(by_incurred.reserve)
 
 
+def test_a_reserve_from_incurred_alone_lacks_its_case_reserves_unless_it_is_booked():
+    incurred = cells(upper(np.outer(SIZES, PATTERN))).assign(measure="incurred")
+    for booked in ({}, {incurred["segment"].iloc[0]: 200}):
+        whole = ReserveRisk(booked, Sampling(500), Copula(0.5))
+        project_book(segments(incurred, None, chosen(), Options(Sampling(500))), whole)
+        assert whole.table()["lacks_case_reserves"][0] == (not booked)
+    assert not closed()[0].lacks_case_reserves
+
+
 def test_a_segment_keeps_the_caveats_of_its_figure_and_says_if_selections_go_unused():
     assert "the last factor is 1.053" in closed("lead")[0].reason
     assert "rests on incurred, which has no selections" in closed("simple_average")[0].reason

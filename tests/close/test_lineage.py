@@ -59,6 +59,8 @@ def test_the_tree_shows_method_values_models_settings_and_code(quarters):
         "results.layer_reserves (treaty_reserving)",
         "intermediate.int_loss_states (dbt)",
         "frequency_variance 15",
+        "earned_share 1",
+        "reported_share 0.6",
         "ibner False",
         "extracts/claims.csv, rows 8-11",
         "treatyline 0.",

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.floating[Any]]
 Complexes = NDArray[np.complex128]
+# Solvency II's one year in 200.
+LEVEL = 0.995
 
 
 class NotComputable(Exception):

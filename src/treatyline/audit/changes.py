@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from treatyline.book.database import Connection, records, run
+from treatyline.book.schema.columns import LAYER_KEY
 from treatyline.book.stored import Published
 from treatyline.errors import Refusal
 from treatyline.quarter import Quarter
 
 Json = dict[str, Any]
-_LAYER = ("treaty_id", "uw_year", "layer")
 _PARTS = ("amount", "claims", "ibnr")
 _MOST_CLAIMS = 10
 CAUSES = {
@@ -46,7 +46,7 @@ _FIGURES = """
     union all
     select if(module = 'scr', 'SCR', 'Own funds'), amount from marts.scr
     where module in ('scr', 'own_funds')"""
-_ULTIMATES = f"""select {", ".join(_LAYER)}, coalesce(ultimate, paid + outstanding + ibner),
+_ULTIMATES = f"""select {", ".join(LAYER_KEY)}, coalesce(ultimate, paid + outstanding + ibner),
     (paid + outstanding)::double from marts.treaty_reserves"""
 
 
@@ -86,7 +86,7 @@ def movements(first: Published, last: Published) -> Json:
         "to": str(last),
         "figures": figures(first.connection, last.connection),
         "causes": [causes[cause] for cause in CAUSES if cause in causes],
-        "layers": _summed(rows, (*_LAYER, "cause"), _PARTS),
+        "layers": _summed(rows, (*LAYER_KEY, "cause"), _PARTS),
         "claims": sorted(claims, key=lambda row: -abs(row["moved"]))[:_MOST_CLAIMS],
         "modules": [
             row | {"previous": scr[0].get(row["module"]), "current": scr[2].get(row["module"])}
@@ -142,7 +142,7 @@ def _restated_layers(earlier: Connection, later: Connection) -> Iterator[Json]:
                 "claims": claims,
                 "ibnr": amount - claims,
             }
-            yield dict(zip(_LAYER, key, strict=True)) | parts
+            yield dict(zip(LAYER_KEY, key, strict=True)) | parts
 
 
 def _summed(rows: list[Json], keys: tuple[str, ...], parts: tuple[str, ...]) -> list[Json]:

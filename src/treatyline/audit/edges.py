@@ -4,8 +4,6 @@ import json
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
-LAYER = ("treaty_id", "uw_year", "layer")
-
 
 @dataclass(frozen=True)
 class Edge:

@@ -7,7 +7,8 @@ does any input that its edges leave out. A test perturbs the rows outside a figu
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from treatyline.audit.edges import LAYER, Edge, by
+from treatyline.audit.edges import Edge, by
+from treatyline.book.schema.columns import LAYER_KEY
 
 _LAYERS, _STATES = "intermediate.int_layers", "intermediate.int_loss_states"
 _PREMIUMS, _OFFERS = "intermediate.int_quarter_premiums", "intermediate.int_layer_generators"
@@ -32,22 +33,22 @@ def _own(table: str, *keys: str, **terms: Any) -> Edge:
 
 
 def _of_line(table: str, **terms: Any) -> Edge:
-    return Edge([by(_LAYERS, *LAYER), by(table, "lob")], **terms)
+    return Edge([by(_LAYERS, *LAYER_KEY), by(table, "lob")], **terms)
 
 
 def _in_line(table: str, **terms: Any) -> Edge:
-    return Edge([by(_LAYERS, *LAYER), by(_LAYERS, "lob"), by(table, *LAYER)], **terms)
+    return Edge([by(_LAYERS, *LAYER_KEY), by(_LAYERS, "lob"), by(table, *LAYER_KEY)], **terms)
 
 
 def _of_its_layer(expression: str, table: str) -> str:
-    same = " and ".join(f"its.{key} = own.{key}" for key in LAYER)
+    same = " and ".join(f"its.{key} = own.{key}" for key in LAYER_KEY)
     return f"(select {expression} from {table} as its where {same})"
 
 
 def _terms() -> Iterator[Edge]:
     """A layer's own terms, with the index and payment pattern of any index clause."""
-    yield _own(_LAYERS, *LAYER)
-    yield Edge([by(_LAYERS, *LAYER), by(_INDICES, "index_id")])
+    yield _own(_LAYERS, *LAYER_KEY)
+    yield Edge([by(_LAYERS, *LAYER_KEY), by(_INDICES, "index_id")])
     indexed = f"{_of_its_layer('index_id', _LAYERS)} is not null"
     yield _of_line(_GIVEN, when=indexed, only="kind = 'payment'")
 
@@ -61,10 +62,10 @@ def _laws(links: str, keys: Sequence[str], **terms: Any) -> Iterator[Edge]:
 
 def _replication(is_inferred: str = "mapping_status <> 'given'") -> Iterator[Edge]:
     yield from _terms()
-    yield _own(_OFFERS, *LAYER, reads=("to_treaty_currency", "map_row_ids"))
-    yield from _laws(_OFFERS, LAYER)
-    yield _own(_OVERRIDES, *LAYER, only="kind = 'mapping'")
-    yield from _laws(_OVERRIDES, LAYER)
+    yield _own(_OFFERS, *LAYER_KEY, reads=("to_treaty_currency", "map_row_ids"))
+    yield from _laws(_OFFERS, LAYER_KEY)
+    yield _own(_OVERRIDES, *LAYER_KEY, only="kind = 'mapping'")
+    yield from _laws(_OVERRIDES, LAYER_KEY)
     tower = {"when": is_inferred, "pooled": "the treaty's inferred map"}
     yield from (_own(table, *_TREATY, **tower) for table in (_LAYERS, _OFFERS))
     yield from _laws(_OFFERS, _TREATY, **tower)
@@ -80,16 +81,18 @@ def _reserves(
 
     yield from _terms()
     yield from (
-        _own(table, *LAYER) for table in (_STATES, _LINKS, "results.layer_models", _OVERRIDES)
+        _own(table, *LAYER_KEY) for table in (_STATES, _LINKS, "results.layer_models", _OVERRIDES)
     )
-    yield _own(_OFFERS, *LAYER, reads=("to_treaty_currency",))
-    yield from _laws(_LINKS, LAYER)
+    yield _own(_OFFERS, *LAYER_KEY, reads=("to_treaty_currency",))
+    yield from _laws(_LINKS, LAYER_KEY)
     yield from (_of_line(table, only=f"kind in ({kinds})") for table in _PATTERNS)
     pool = "the line's loss ratio"
     cases: list[dict[str, Any]] = [{"when": under(_BY_PREMIUM)}, {"columns": premium}]
     for terms in cases if premium else cases[:1]:
-        yield _own(_PREMIUMS, *LAYER, **terms)
-        yield Edge([by(_LAYERS, *LAYER), by("intermediate.int_pools", "lob", "uw_year")], **terms)
+        yield _own(_PREMIUMS, *LAYER_KEY, **terms)
+        yield Edge(
+            [by(_LAYERS, *LAYER_KEY), by("intermediate.int_pools", "lob", "uw_year")], **terms
+        )
         yield from (
             _in_line(table, pooled=pool, **terms) for table in (_LAYERS, _STATES, _PREMIUMS)
         )
@@ -103,7 +106,7 @@ def _without_overrides(method: str) -> Iterator[Edge]:
     is_open = _of_its_layer("bool_or(link <> 'given')", _OFFERS)
     yield from (*_reserves(method), *_replication(is_open))
     for name in ("layer_reserves", "layer_estimates", "plain_reserves", "previous_reserves"):
-        yield _own(f"results.{name}", *LAYER)
+        yield _own(f"results.{name}", *LAYER_KEY)
 
 
 def _patterns() -> Iterator[Edge]:
@@ -111,7 +114,7 @@ def _patterns() -> Iterator[Edge]:
     yield _own(_GIVEN, "lob", "kind")
     yield _own(_GIVEN, "lob", **fitted)
     yield _own(_LAYERS, "lob", **fitted)
-    yield Edge([by(_LAYERS, "lob"), by(_STATES, *LAYER)], **fitted)
+    yield Edge([by(_LAYERS, "lob"), by(_STATES, *LAYER_KEY)], **fitted)
     yield Edge([by(_LAYERS, "lob"), by(_INDICES, "index_id")], **fitted)
     yield _own(_PREMIUMS, when="false")
 
@@ -159,10 +162,10 @@ def narrowed() -> dict[str, list[Edge]]:
         "layer_estimates": _reserves(f"if(method = 'override', {booked}, method)"),
         "layer_run_off": _reserves(booked),
         "layer_cash_flows": _reserves(booked, both),
-        "layer_accounts": iter([*_reserves(booked), _own(_PREMIUMS, *LAYER)]),
+        "layer_accounts": iter([*_reserves(booked), _own(_PREMIUMS, *LAYER_KEY)]),
         "plain_reserves": _without_overrides(booked),
         "ibnr_movements": _without_overrides(booked),
-        "previous_reserves": (_own(f"staging.stg_{name}", *LAYER) for name in _BOOKED),
+        "previous_reserves": (_own(f"staging.stg_{name}", *LAYER_KEY) for name in _BOOKED),
         "pattern_lines": _patterns(),
         "pattern_points": _patterns(),
         "generator_models": _generator_models(),

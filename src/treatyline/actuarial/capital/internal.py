@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from treatyline.actuarial import Floats, sampling, typed_frame
+from treatyline.actuarial import LEVEL, Floats, sampling, typed_frame
 from treatyline.actuarial.capital.regime import first_of
 from treatyline.actuarial.copula import ranks
 
-LEVEL = 0.995
 COLUMNS = dict.fromkeys(("level", "name"), "str")
 COLUMNS |= dict.fromkeys(("capital", "capital_error", "allocated"), "float64") | {"reason": "str"}
 _LARGEST_GAP = 0.1

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from treatyline.actuarial import Floats, sampling, typed_frame
+from treatyline.actuarial import LEVEL, Floats, sampling, typed_frame
 from treatyline.actuarial.capital.counterparty import credit_step, default_chances
 from treatyline.actuarial.capital.regime import Basis, Regime, first_of
 from treatyline.actuarial.exposure.default import Defaults, Security
 from treatyline.actuarial.exposure.portfolio import Portfolio
-from treatyline.actuarial.exposure.recoveries import LEVEL, quota_share_sigma
+from treatyline.actuarial.exposure.recoveries import quota_share_sigma
 from treatyline.actuarial.exposure.run_off import HORIZON, Holdings, Shock, cohorts
 from treatyline.actuarial.exposure.underwriting import LEVELS, Underwriting, tail_table
 from treatyline.actuarial.outward.items import flow_matrix

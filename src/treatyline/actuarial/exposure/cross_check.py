@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse, special
 
-from treatyline.actuarial import Floats, sampling
+from treatyline.actuarial import LEVEL, Floats, sampling
 from treatyline.actuarial.exposure.portfolio import Portfolio
-from treatyline.actuarial.exposure.recoveries import LEVEL, excess_survival
+from treatyline.actuarial.exposure.recoveries import excess_survival
 from treatyline.actuarial.exposure.simulation import Strips
 
 _MOST_KINDS = 30

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse, special
 
-from treatyline.actuarial import Floats
-from treatyline.actuarial.exposure.recoveries import LEVEL, excess_quantile
+from treatyline.actuarial import LEVEL, Floats
+from treatyline.actuarial.exposure.recoveries import excess_quantile
 
 
 @dataclass(frozen=True, eq=False)

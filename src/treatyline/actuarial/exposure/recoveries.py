@@ -6,9 +6,8 @@ from functools import cache
 import numpy as np
 from scipy import special
 
-from treatyline.actuarial import Floats
+from treatyline.actuarial import LEVEL, Floats
 
-LEVEL = 0.995
 _STEPS_A_LIMIT = 64
 # A recovery beyond this table is over one limit, and is found in another way.
 _BESSEL_STEP, _BESSEL_STEPS = 0.002, 10_000

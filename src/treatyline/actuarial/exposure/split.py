@@ -5,9 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from treatyline.actuarial import Floats, sampling
+from treatyline.actuarial import LEVEL, Floats, sampling
 from treatyline.actuarial.exposure.portfolio import Portfolio
-from treatyline.actuarial.exposure.recoveries import LEVEL
 
 _MOST_LARGE = 200
 

@@ -10,12 +10,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from treatyline.actuarial import Floats, sampling
+from treatyline.actuarial import LEVEL, Floats, sampling
 from treatyline.actuarial.copula import ranks
 from treatyline.actuarial.exposure import cross_check
 from treatyline.actuarial.exposure.factors import Dependence, blocks
 from treatyline.actuarial.exposure.portfolio import Portfolio
-from treatyline.actuarial.exposure.recoveries import LEVEL
 from treatyline.actuarial.exposure.simulation import Simulation, Strips
 from treatyline.actuarial.exposure.split import split_totals
 

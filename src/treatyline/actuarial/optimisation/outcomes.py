@@ -8,12 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from treatyline.actuarial import Floats, NotComputable, sampling
+from treatyline.actuarial import LEVEL, Floats, NotComputable, sampling
 from treatyline.actuarial.optimisation.tariff import Cost, Tariff
 from treatyline.actuarial.outward.covers import Cover, premium_shares, scopes_of, steps
 from treatyline.actuarial.outward.programme import Losses, cede, recover
 from treatyline.actuarial.outward.sources import Model
-from treatyline.actuarial.outward.year import LEVEL
 
 _CACHE_BYTES = 200e6
 Steps = tuple[tuple[Cover, ...], ...]

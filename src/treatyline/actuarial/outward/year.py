@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from treatyline.actuarial import Floats, sampling, typed_frame
+from treatyline.actuarial import LEVEL, Floats, sampling, typed_frame
 from treatyline.actuarial.outward.covers import Cover, premium_shares, scopes_of
 from treatyline.actuarial.outward.programme import Losses, cede
 from treatyline.actuarial.outward.sources import Model
 
-LEVEL = 0.995
 _MEASURES = ("mean", "mean_error", "sd", "var995", "var995_error", "tvar995")
 LINES = dict.fromkeys(("level", "lob", "basis"), "str") | dict.fromkeys(
     ("premium", "expenses", "attritional", *_MEASURES, "result"), "float64"
