@@ -46,7 +46,9 @@ def test_a_blank_means_the_same_to_the_rules_and_to_the_models(worked, tmp_path)
             [checked[name]] = records(connection, f"from typed_{name}")
             [used] = map(as_given, records(connection, f"from staging.stg_{name}"))
             for column in (column.name for column in table.columns if not column.required):
-                assert used.get(column) == checked[name][column], (name, column)
+                # The rules must see catch_up blank, since only a dispute may give it.
+                expected = "no" if column == "catch_up" else checked[name][column]
+                assert used.get(column) == expected, (name, column)
     unlist = "delete from staging.stg_reinsurers; delete from staging.stg_lines"
     with rebuilt(worked, tmp_path, unlist, *unlisted) as connection:
         [reinsurer], [contract] = (records(connection, f"from {t} limit 1") for t in unlisted)
