@@ -11,8 +11,10 @@ from treatyline.book.settings import Checks
 from treatyline.errors import Fault
 
 _QUERIES = Path(__file__).with_name("checks")
-_COMPARED = ("treaties", "premiums", "claims", "triangles", "overrides", "findings")
-_COMPARED += ("booked_reserves", "ceded_reserves", "counterparties", "supplied_amounts")
+_COMPARED = (
+    *("treaties", "premiums", "claims", "triangles", "overrides", "findings"),
+    *("booked_reserves", "ceded_reserves", "counterparties", "supplied_amounts"),
+)
 
 
 def run_data_checks(connection: Connection, settings: Checks, previous: Path | None) -> list[Fault]:
