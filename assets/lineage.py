@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import dagster as dg
 
 from treatyline.assets.common import QUARTERS, READS, progress
+from treatyline.assets.dagster_internals import nodes_in_order
 from treatyline.assets.dbt_models import MARTS, meanings
 from treatyline.audit.recording import Step, record_lineage
 from treatyline.book.draft import Draft
@@ -22,14 +23,12 @@ def lineage(
 
 
 def steps_of(job: dg.JobDefinition, draft: Draft) -> Iterator[Step]:
-    graph = job.asset_layer.asset_graph
-    for key in graph.toposorted_asset_keys:
-        if len(key.path) != 2:
+    for spec, step in nodes_in_order(job):
+        if len((key := spec.key).path) != 2:
             continue
-        node, table = graph.get(key), ".".join(key.path)
-        step, sql = node.assets_def.op.name, draft.model_sql.get(table)
-        description, columns = meanings(table) if sql else (node.description or "", {})
-        parents = sorted(".".join(own.path) for own in node.parent_keys if len(own.path) == 2)
-        inputs = node.metadata.get(READS, parents)
+        sql = draft.model_sql.get(table := ".".join(key.path))
+        description, columns = meanings(table) if sql else (spec.description or "", {})
+        parents = {".".join(own.asset_key.path) for own in spec.deps if own.asset_key.path[1:]}
+        inputs = spec.metadata.get(READS, sorted(parents))
         settings = draft.settings_read[step] if key.path[0] == "results" else {}
-        yield Step(table, step, node.group_name, description, inputs, sql, settings, columns)
+        yield Step(table, step, spec.group_name or "", description, inputs, sql, settings, columns)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import dagster as dg
 
+from treatyline.assets.dagster_internals import fail_run
 from treatyline.book import arrivals
 from treatyline.book.revisions import closed_quarters
 from treatyline.book.workspace import is_held
@@ -29,10 +30,16 @@ def _book() -> Path:
     return Path(os.environ[BOOK_VARIABLE])
 
 
+def _runs(
+    instance: dg.DagsterInstance, filters: dg.RunsFilter, before: str | None = None
+) -> list[dg.DagsterRun]:
+    return [record.dagster_run for record in instance.get_run_records(filters, cursor=before)]
+
+
 def _request(
     instance: dg.DagsterInstance, quarter: Quarter, origin: str, key: str | None = None
 ) -> dg.RunRequest | dg.SkipReason:
-    if instance.get_runs(dg.RunsFilter(statuses=_UNFINISHED, tags={PARTITION: str(quarter)})):
+    if _runs(instance, dg.RunsFilter(statuses=_UNFINISHED, tags={PARTITION: str(quarter)})):
         return dg.SkipReason(f"{quarter} is being closed.")
     return dg.RunRequest(key, partition_key=str(quarter), tags={STARTED_FROM: origin})
 
@@ -106,26 +113,26 @@ def close_failed(context: dg.RunFailureSensorContext) -> None:
 def close_killed(context: dg.SensorEvaluationContext) -> None:
     """Mark as failed a run that has lost its process, which would hold up the queue for ever."""
     since, idle = json.loads(context.cursor or "{}"), {}
-    for run in context.instance.get_runs(dg.RunsFilter(statuses=_LAUNCHED)):
+    for run in _runs(context.instance, dg.RunsFilter(statuses=_LAUNCHED)):
         if not is_held(_book(), Quarter.parse(run.tags[PARTITION])):
             idle[run.run_id] = since.get(run.run_id, time.time())
             if time.time() - idle[run.run_id] > _STARTING_SECONDS:
-                context.instance.report_run_failed(run, "Its process was killed.")
+                fail_run(context.instance, run, "Its process was killed.")
     context.update_cursor(json.dumps(idle))
 
 
 def end_killed_runs(instance: dg.DagsterInstance, run: dg.DagsterRun) -> None:
     """This run holds the quarter, so an older one that the history shows as running was killed."""
     running = dg.RunsFilter(statuses=_STARTED, tags={PARTITION: run.tags[PARTITION]})
-    for older in instance.get_runs(running, cursor=run.run_id):
-        instance.report_run_failed(older, "It was killed, or another close of its quarter ran.")
+    for older in _runs(instance, running, before=run.run_id):
+        fail_run(instance, older, "It was killed, or another close of its quarter ran.")
 
 
 def require_turn(instance: dg.DagsterInstance, run: dg.DagsterRun) -> None:
     """Each close is compared with the one before, so a backfill stops at its first failure."""
     if not (backfill := run.tags.get(_BACKFILL)):
         return
-    others = instance.get_runs(dg.RunsFilter(tags={_BACKFILL: backfill}))
+    others = _runs(instance, dg.RunsFilter(tags={_BACKFILL: backfill}))
     done = {other.tags[PARTITION] for other in others if other.is_success}
     waiting = {other.tags[PARTITION] for other in others} - done
     if (first := min(waiting)) < run.tags[PARTITION]:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import redirect_stderr
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from treatyline.book import revisions
 from treatyline.book.draft import open_draft
@@ -20,7 +20,8 @@ from treatyline.orchestration.instance import BOOK_VARIABLE, REASON, STARTED_FRO
 from treatyline.quarter import Quarter
 from treatyline.reports.faults import fault_list_path
 
-_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+if TYPE_CHECKING:
+    from treatyline.assets.dagster_internals import Outcome
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def close_quarter(
         result = _run_job(book.resolve(), quarter, reason, scheduler)
     if not is_disk_full(noise.getvalue()):
         sys.stderr.write(noise.getvalue())
-    if not result.success:
+    if not result.is_success:
         # Only the run history can fail once the revision is in place.
         if published_anyway := revisions.current_revision(book, quarter, provenance):
             return Closed(published_anyway, unchanged=False)
@@ -60,48 +61,37 @@ def close_quarter(
         if fault_list.exists():
             reasons.append(f"All faults are listed in {fault_list}")
         raise Refusal("\n".join([*reasons, f"{quarter} was not closed. Nothing was published."]))
-    [published] = result.asset_materializations_for_node("revision")
-    folder = revisions.quarter_folder(book, quarter) / published.metadata["revision"].value
-    return Closed(folder, unchanged=published.metadata["unchanged"].value)
+    folder = revisions.quarter_folder(book, quarter) / result.metadata["revision"]
+    return Closed(folder, unchanged=result.metadata["unchanged"])
 
 
-def _run_job(book: Path, quarter: Quarter, reason: str | None, scheduler: str | None) -> Any:
+def _run_job(book: Path, quarter: Quarter, reason: str | None, scheduler: str | None) -> "Outcome":
     from treatyline.orchestration.cluster import SCHEDULER
     from treatyline.orchestration.parcels import prepare
 
     prepare()
+    from treatyline.assets.dagster_internals import run_job
     from treatyline.orchestration.definitions import defs
-    from treatyline.orchestration.run_history import kept_open
 
     tags = {STARTED_FROM: "command line", REASON: reason, SCHEDULER: scheduler}
     os.environ[BOOK_VARIABLE] = str(book)
-    with opened_history(book) as instance, kept_open(instance):
-        return defs.resolve_job_def("close").execute_in_process(
-            _QUIET,
-            instance=instance,
-            partition_key=str(quarter),
-            raise_on_error=False,
-            tags={name: value for name, value in tags.items() if value},
-        )
+    with opened_history(book) as instance:
+        return run_job(defs, "close", instance, str(quarter), {k: v for k, v in tags.items() if v})
 
 
-def _failures(result: Any) -> Iterator[str]:
+def _failures(result: "Outcome") -> Iterator[str]:
     """Yield the failed checks, or else the root cause of each failed step."""
-    checks = result.get_asset_check_evaluations()
-    if failed := [c for c in checks if not c.passed and c.severity.value == "ERROR"]:
-        yield from (check.description for check in failed)
+    if result.failed_checks:
+        yield from result.failed_checks
         return
-    errors = [getattr(event.event_specific_data, "error", None) for event in result.all_events]
     causes: dict[str, None] = {}
-    for error in filter(None, errors):
-        while error.cause:
-            error = error.cause
+    for error in result.errors:
         if is_disk_full(error.message):
             causes[DISK_FULL] = None
-        elif error.cls_name == "Failure":
+        elif error.kind == "Failure":
             causes[error.message.partition(": ")[2].strip()] = None
-        elif "Interrupt" in error.cls_name:
+        elif "Interrupt" in error.kind:
             causes["The close was interrupted."] = None
         else:
-            causes[f"The close stopped on an error:\n{error.to_string()}"] = None
+            causes[f"The close stopped on an error:\n{error.traceback}"] = None
     yield from causes

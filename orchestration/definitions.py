@@ -26,12 +26,12 @@ from treatyline.assets import (
     validation,
 )
 from treatyline.assets.common import refusals_as_failures
+from treatyline.assets.dagster_internals import is_whole, kept_open
 from treatyline.book.draft import Draft, open_draft
 from treatyline.orchestration import automation, parcels
 from treatyline.orchestration.cluster import SCHEDULER, SCHEDULER_VARIABLE, cluster
 from treatyline.orchestration.instance import BOOK_VARIABLE, PARTITION, REASON
 from treatyline.orchestration.local_workers import local_workers
-from treatyline.orchestration.run_history import kept_open
 from treatyline.quarter import Quarter
 
 _MODULES = [
@@ -84,14 +84,7 @@ class DraftResource(dg.ConfigurableResource[Draft]):
 
 def _require_whole_close(run: dg.DagsterRun) -> None:
     """A draft lasts for one run, so a part of the graph has nothing to build on."""
-    graph = defs.resolve_asset_graph()
-    assets, checks = run.asset_selection, run.asset_check_selection
-    if (
-        (assets and assets != graph.materializable_asset_keys)
-        or (checks is not None and checks != graph.asset_check_keys)
-        or run.op_selection
-        or run.is_resume_retry
-    ):
+    if not is_whole(run, defs):
         raise dg.Failure("A close runs whole, with every check. Materialize all assets.")
 
 

@@ -32,7 +32,7 @@ nux:
   enabled: false
 # Leave standard output and standard error to the command line.
 compute_logs:
-  module: dagster._core.storage.noop_compute_log_manager
+  module: dagster.core.storage.noop_compute_log_manager
   class: NoOpComputeLogManager
 """
 _AT_ONCE = """\
@@ -68,33 +68,40 @@ def dagster_home(book: Path) -> Path:
             logging.getLogger("treatyline.progress").info(
                 "%s is not set, so this book's history in PostgreSQL is not used", HISTORY_VARIABLE
             )
-        return _made(local, _start_sqlite)
+        return _configured(_made(local, _start_sqlite), _SETTINGS + _AT_ONCE)
     from treatyline.orchestration import postgres
 
     identity = (_made(shared, _start_postgres) / "book_id").read_text()
     os.environ[_URL_VARIABLE] = postgres.prepare(book.resolve(), identity)
-    return shared
+    return _configured(shared, _SETTINGS + _AT_ONCE + _POSTGRES)
 
 
 def daemon_home(book: Path) -> Path:
     home = dagster_home(book) / "daemon"
     home.mkdir(exist_ok=True)
     local = _SQLITE.format(home=json.dumps(str(home.parent), ensure_ascii=False))
-    settings = _SETTINGS + _QUEUED + (_POSTGRES if _is_shared() else local)
-    (home / "dagster.yaml").write_text(settings, encoding="utf-8")
+    return _configured(home, _SETTINGS + _QUEUED + (_POSTGRES if _is_shared() else local))
+
+
+def _configured(home: Path, settings: str) -> Path:
+    """They name Dagster's classes, so those of an earlier version are replaced."""
+    path = home / "dagster.yaml"
+    if not path.is_file() or path.read_text(encoding="utf-8") != settings:
+        fresh = home / f"{uuid.uuid4().hex}.yaml"
+        fresh.write_text(settings, encoding="utf-8")
+        fresh.replace(path)
     return home
 
 
 @contextmanager
 def opened_history(book: Path) -> Iterator["DagsterInstance"]:
-    from dagster import DagsterInstance
-
+    from treatyline.assets.dagster_internals import history_at
     from treatyline.orchestration.postgres import outage_as_refusal
 
     home = dagster_home(book)
     with (
         outage_as_refusal() if _is_shared() else nullcontext(),
-        DagsterInstance.from_config(str(home)) as instance,
+        history_at(home) as instance,
     ):
         yield instance
 
@@ -119,12 +126,11 @@ def _made(home: Path, start: Callable[[Path], None]) -> Path:
 
 
 def _start_sqlite(home: Path) -> None:
-    from dagster import DagsterInstance
+    from treatyline.assets.dagster_internals import history_at
 
-    (home / "dagster.yaml").write_text(_SETTINGS + _AT_ONCE)
-    DagsterInstance.from_config(str(home)).dispose()
+    with history_at(_configured(home, _SETTINGS + _AT_ONCE)):
+        pass
 
 
 def _start_postgres(home: Path) -> None:
-    (home / "dagster.yaml").write_text(_SETTINGS + _AT_ONCE + _POSTGRES)
     (home / "book_id").write_text(uuid.uuid4().hex)

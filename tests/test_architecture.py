@@ -1,5 +1,6 @@
 import ast
 import os
+import re
 import subprocess
 import sys
 import tomllib
@@ -9,8 +10,11 @@ import dagster as dg
 import pytest
 
 from tests.support import ROOT
+from treatyline.assets import dbt_models
+from treatyline.assets.dagster_internals import kept_open
 from treatyline.assets.dbt_runner import manifest
 from treatyline.orchestration.definitions import _require_whole_close, defs
+from treatyline.orchestration.instance import dagster_home, opened_history
 
 STACK = ("dagster", "dagster_dbt", "dbt", "treatyline.assets", "treatyline.orchestration")
 
@@ -54,6 +58,41 @@ def test_every_package_is_installed():
         for p in (ROOT / "src").rglob("__init__.py")
     }
     assert found < set(listed)
+
+
+PRIVATE = {
+    "assets/dagster_internals.py": r"\.(asset_layer|resolve_\w+|from_config|report_run_failed|get_runs|event_log_storage|event_specific_data|specs_by_key)\b|dagster\._",
+    "assets/dbt_runner.py": r"(from|import) (dbt|dagster_dbt\.\w)\b|from dagster_dbt\.",
+    "src/treatyline/audit/recording.py": r"json_(de)?serialize_sql\(",
+    "expectations/suites.py": r"(from|import) great_expectations",
+}
+
+
+@pytest.mark.parametrize(("home", "pattern"), PRIVATE.items(), ids=PRIVATE)
+def test_each_librarys_private_interfaces_stay_in_one_module(home, pattern):
+    folders = "src", "assets", "expectations", "orchestration"
+    files = (path for folder in folders for path in (ROOT / folder).rglob("*.py"))
+    users = [path for path in files if re.search(pattern, path.read_text(encoding="utf-8"))]
+    assert users == [ROOT / home]
+
+
+def test_the_history_sends_no_telemetry_and_keeps_its_connection(tmp_path):
+    (dagster_home(tmp_path) / "dagster.yaml").write_text("telemetry: {enabled: true}")
+    with opened_history(tmp_path) as history:
+        assert not history.telemetry_enabled
+        with kept_open(history):
+            connect = history.event_log_storage.index_connection
+            with connect() as first:
+                pass
+            with connect() as second:
+                assert second is first
+
+
+def test_a_dbt_test_that_did_not_run_stops_the_close(monkeypatch):
+    monkeypatch.setattr(dbt_models, "run_dbt", lambda *_: [])
+    test = next(key for key in manifest()["nodes"] if key.startswith("test."))
+    with pytest.raises(dg.Failure, match="dbt did not run"):
+        dbt_models._run(SimpleNamespace(release=str, database=None), [test])
 
 
 def test_the_graph_is_one_described_partitioned_whole():

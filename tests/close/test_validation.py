@@ -15,6 +15,8 @@ DEFECTS = {
     ("mirror", "IBNYR by bornhuetter_ferguson"): "update marts.reserve_methods set ibnyr = 1.000001 * ibnyr",
     ("mirror", "SCR"): "update marts.scr set amount = amount + 100 where module = 'scr'",
     ("booked", "aviation direct"): "update marts.reserve_risk set booked = 0.89 * modelled",
+    # A treaty line is set against its layers, however near its triangle is.
+    ("booked", "motor"): "update marts.reserve_risk set booked = 1e6, modelled = 1e6 where segment = 'motor'",
     ("volatility", "aviation direct"): "update marts.reserve_risk set one_year_error = 1.2 * std_error",
     ("stability", "reserve capital"): "update marts.reserve_risk set capital_error = 0.06 * one_year_capital",
     ("alternative", "motor incurred"): "update marts.triangle_totals set reserve = if(method = 'odp', 100, 111), std_error = 10",

@@ -147,9 +147,19 @@ tests (test, subject, statistic, threshold, verdict, evidence) as (
         gap,
         'within 5%; fails beyond 10%',
         {{ graded % ('gap', 0.05, 'gap', 0.05) }},
-        format('{:,.0f} is booked, and {:,.0f} modelled', booked, modelled)
-    from (select *, (booked - modelled) / greatest(abs(modelled), 1) as gap from {{ risk }})
-    where booked is not null and modelled is not null
+        format('{:,.0f} is booked, and {:,.0f} modelled', booked, held) || if(is_treaty, ' by layer', '')
+    from (
+        -- A treaty line holds its layers' reserves. Its triangle only gives it a range.
+        select
+            name,
+            booked,
+            layers.name is not null and basis <> 'construction' as is_treaty,
+            if(is_treaty, layers.reserve, modelled) as held,
+            (booked - held) / greatest(abs(held), 1) as gap
+        from {{ risk }} as risks
+        left join (from {{ ref('reserve_summary') }} where level = 'lob') as layers using (name)
+    )
+    where gap is not null and held is not null
 
     union all
     select
