@@ -1,23 +1,20 @@
 """Loops that numba compiles at their first call, so that a command without them never loads it.
 
-numba renews a cached kernel only when the kernel's own file changes. So a kernel may use only
-the helpers and constants of that file.
+A kernel may call plain functions and other kernels, by their own names and not through a module.
 """
 
+import hashlib
 from collections.abc import Callable
-from functools import wraps
+from functools import cache, wraps
+from inspect import unwrap
+from types import FunctionType, ModuleType
 from typing import Any, TypeVar, cast
+
+import numpy as np
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 # No fast maths: it would let each processor round in its own way.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy"}
-_unregistered: list[Callable[..., Any]] = []
-
-
-def helper(function: _Function) -> _Function:
-    """Let the kernels of the same file call this function."""
-    _unregistered.append(function)
-    return function
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 
 
 def kernel(arguments: str) -> Callable[[_Function], _Function]:
@@ -30,24 +27,48 @@ def kernel(arguments: str) -> Callable[[_Function], _Function]:
         def call(*values: Any) -> Any:
             nonlocal compiled
             if compiled is None:
-                compiled = _compile(function, f"({arguments},)")
+                compiled = _compiled(call)
             return compiled(*values)
 
+        vars(call)["signature"] = f"({arguments},)"
         return cast(_Function, call)
 
     return decorate
 
 
-def _compile(function: Callable[..., Any], signature: str) -> Any:
-    import numba
-    from numba.core.compiler_lock import global_compiler_lock
-    from numba.extending import register_jitable
+def fingerprint(function: Any) -> str:
+    """Digest all the code and constants that a kernel depends on.
 
-    with global_compiler_lock:
-        while _unregistered:
-            register_jitable(**_OPTIONS)(_unregistered.pop())
-        try:
-            return numba.njit(signature, cache=True, nogil=True, **_OPTIONS)(function)
-        except (RuntimeError, OSError):
-            # Neither the install nor the user's cache folder can be written to.
-            return numba.njit(signature, nogil=True, **_OPTIONS)(function)
+    numba renews its cache only when the kernel's own file changes, so this goes in the name.
+    """
+    code = unwrap(function).__code__
+    parts = [code.co_code, code.co_consts, code.co_names, getattr(function, "signature", None)]
+    for used in _globals_of(function).values():
+        if isinstance(used, FunctionType):
+            parts.append(fingerprint(used))
+        elif not isinstance(used, ModuleType):
+            parts.append(np.asarray(used).tolist())
+    return hashlib.sha256(repr([parts, _OPTIONS]).encode()).hexdigest()[:12]
+
+
+@cache
+def _compiled(function: Any) -> Any:
+    import numba
+
+    scope = {"__name__": function.__module__}
+    for name, used in _globals_of(function).items():
+        scope[name] = _compiled(used) if isinstance(used, FunctionType) else used
+    body = FunctionType(unwrap(function).__code__, scope)
+    body.__qualname__ = f"{function.__name__}_{fingerprint(function)}"
+    if not hasattr(function, "signature"):
+        return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(body)
+    try:
+        return numba.njit(function.signature, cache=True, **_OPTIONS)(body)
+    except (RuntimeError, OSError):
+        # Neither the install nor the user's cache folder can be written to.
+        return numba.njit(function.signature, **_OPTIONS)(body)
+
+
+def _globals_of(function: Any) -> dict[str, Any]:
+    body = unwrap(function)
+    return {n: body.__globals__[n] for n in body.__code__.co_names if n in body.__globals__}

@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from treatyline.actuarial import Floats, NotComputable
-from treatyline.actuarial.losses.aggregate import MAX_POINTS, AggregateLoss
+from treatyline.actuarial.losses.aggregate import AggregateLoss
 from treatyline.actuarial.losses.composite import Above
 from treatyline.actuarial.losses.contracts import Layer
 from treatyline.actuarial.losses.frequency import ClaimCounts
 from treatyline.actuarial.losses.generators import Generator, LayerClaims
+from treatyline.actuarial.losses.paid_moments import MAX_POINTS
 
 RETURN_PERIODS = np.array([2, 5, 10, 20, 50, 100, 200, 500, 1000])
 _POINTS = 2**11

@@ -3,31 +3,26 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
-from treatyline.actuarial import Floats, NotComputable
-from treatyline.actuarial.losses import compounding
+from treatyline.actuarial import Complexes, Floats, NotComputable
+from treatyline.actuarial.losses import compounding, paid_moments
 from treatyline.actuarial.losses.contracts import Layer
 from treatyline.actuarial.losses.frequency import ClaimCounts
-from treatyline.actuarial.losses.generators import LayerClaims, OpenClaims
+from treatyline.actuarial.losses.generators import NO_CLAIMS, LayerClaims, OpenClaims
+from treatyline.actuarial.losses.paid_moments import (
+    FEWEST_STEPS_PER_CLAIM,
+    MAX_POINTS,
+    MOMENT_POINTS,
+)
 
-_MOMENT_POINTS = 2**11
 _QUANTILE_POINTS = 2**14
 # A quantile is first placed on a rough grid. Smooth claims then need fewer points than others.
 _ROUGH_POINTS, _SMOOTH_POINTS, _SMOOTH_STEPS_PER_CLAIM = 160, 2560, 32
-MAX_POINTS = 2**20
-# Spreading a claim over a grid adds step² / 6 to its variance: 4e-6 of the mean claim squared.
-_STEPS_PER_CLAIM = 200
-_FEWEST_STEPS_PER_CLAIM = 20
-_COARSENING, _COARSE_SLACK = 8, 0.01
-# Extrapolation starts from this grid, and halves its step until the doubt is small enough.
-_FIRST_STEPS, _FIRST_STEPS_PER_CLAIM = 32, 6
-_MEAN_DOUBT, _VARIANCE_DOUBT, _COARSE_DOUBT = 2e-6, 1e-5, 1e-4
-# A thinner annual limit, as a part of the annual terms, would be lost in a difference of moments.
-_THINNEST = 0.01
-_NO_CLAIMS = np.empty((0, 0))
+# Extrapolation stops short of a larger grid.
+_MOST_EXTRAPOLATED = 2**15
 
 
 @dataclass(frozen=True)
@@ -170,30 +165,45 @@ class AggregateLoss:
         if self._has_late_claims:
             mean, variance = self.counts.moments(*self._claim_moments)
         if self.developing:
-            first, second = (self.developing.moments(self._cap, order) for order in (1, 2))
-            mean += float(first.sum())
-            variance += float(np.maximum(second - first**2, 0).sum())
+            known = paid_moments.known_moments(self.developing.rows, self._cap)
+            mean, variance = mean + known[0], variance + known[1]
         return mean, variance
 
     @cached_property
     def _moments(self) -> tuple[float, float]:
+        terms, developing, counts = self.terms, self.developing, self.counts
+        late = self.claims.rows if self._has_late_claims else NO_CLAIMS
+        if late is not None and terms.aal > 0:
+            moments = paid_moments.settled_moments(
+                *counts.arguments,
+                late,
+                NO_CLAIMS if developing is None else developing.rows,
+                min(terms.limit, terms.aad + terms.aal),
+                terms.aad,
+                terms.aal,
+                self.coarse,
+                _roots(),
+            )
+            if not math.isnan(moments[0]):
+                return moments
+        return self._moments_on_one_grid()
+
+    def _moments_on_one_grid(self) -> tuple[float, float]:
         if self._is_nil:
             return 0.0, 0.0
         mean, variance = self._moments_before_terms
         if mean <= 0:
             return 0.0, 0.0
-        is_bounded, aad = self._may_be_exhausted(mean, variance), self.terms.aad
+        aad, top = self.terms.aad, self._exhaustion
+        is_bounded = paid_moments.may_be_exhausted(mean, variance, self._cap, top, self.coarse)
         if not is_bounded and aad == 0:
             return mean, variance
-        window = self._exhaustion if is_bounded else aad
-        step = self._step(window, _MOMENT_POINTS)
-        if found := self._extrapolated(window, step, is_bounded):
-            return found
-        grid = self._grid(window, _MOMENT_POINTS)
+        grid = self._grid(top if is_bounded else aad, MOMENT_POINTS)
         if is_bounded:
             paid = self.terms.per_year(grid.amounts)
-            mean = grid.expect(paid)
-            return mean, grid.expect((paid - mean) ** 2)
+            # Where the cover is sure to be used up, or to be missed, rounding is all that is left.
+            mean = min(max(grid.expect(paid), 0.0), self.terms.aal)
+            return mean, max(grid.expect((paid - mean) ** 2), 0.0)
         # (S - aad)+ is S - aad plus the unused deductible, and only that needs a grid.
         unused = np.maximum(aad - grid.amounts, 0)
         variance += self._added_variance(grid)
@@ -201,59 +211,12 @@ class AggregateLoss:
         mean = max(gap + grid.expect(unused), 0.0)
         return mean, max(variance + gap**2 - grid.expect(unused**2) - mean**2, 0.0)
 
-    def _extrapolated(
-        self, window: float, finest: float, is_bounded: bool
-    ) -> tuple[float, float] | None:
-        """Return the moments from a few small grids, if they settle before the step is `finest`."""
-        anchor, aad, aal = min(self._cap, window), self.terms.aad, self.terms.aal
-        if aal < _THINNEST * window or not self._is_smooth(anchor):
-            return None
-        wanted = _FIRST_STEPS_PER_CLAIM * anchor / self._typical_claim(anchor)
-        steps = max(_FIRST_STEPS, 4 * math.ceil(wanted / 4))
-        while (step := anchor / steps) >= finest:
-            mean, second, doubt, second_doubt = compounding.limited_moments(
-                *self.counts.arguments,
-                *self._curves(step, steps),
-                step,
-                aad if is_bounded else 0.0,
-                window,
-                compounding.roots_for(int(window / step) + 21),
-            )
-            if not is_bounded:
-                # The cover pays all that the deductible does not.
-                whole, variance = self._moments_before_terms
-                mean = whole - mean
-                second = variance + whole**2 - second - 2 * aad * mean
-                doubt, second_doubt = -doubt, 2 * aad * doubt - second_doubt
-            variance = second - mean**2
-            slack = (_COARSE_DOUBT,) * 2 if self.coarse else (_MEAN_DOUBT, _VARIANCE_DOUBT)
-            is_settled = abs(second_doubt - 2 * mean * doubt) < slack[1] * variance
-            if is_settled and abs(doubt) < slack[0] * mean:
-                return min(mean, aal), variance
-            steps *= 2
-        return None
-
-    def _may_be_exhausted(self, mean: float, variance: float) -> bool:
-        """An annual limit far enough out changes nothing, and would only coarsen the grid."""
-        room = self._exhaustion - mean
-        if not room < 100 * math.sqrt(variance) + 20 * self._cap < math.inf:
-            return False
-        if not self.coarse or room <= 0 or variance <= 0:
-            return True
-        # Bennett's inequality, with claims doubled to allow for a count that is not Poisson.
-        claim = 2 * self._cap
-        ratio = claim * room / variance
-        exponent = variance / claim**2 * ((1 + ratio) * math.log1p(ratio) - ratio)
-        return claim * math.exp(-exponent) > _COARSE_SLACK * mean
-
     def _step(self, window: float, points: int) -> float:
-        """Return the widest step at which one grid alone is accurate."""
         claim = self._typical_claim(min(self._cap, window))
-        step = min(window / points, claim / _STEPS_PER_CLAIM) * (_COARSENING if self.coarse else 1)
-        step = max(step, window / MAX_POINTS)
-        if step > claim / _FEWEST_STEPS_PER_CLAIM:
+        step = paid_moments.lone_step(window, points, claim, self.coarse)
+        if step > claim / FEWEST_STEPS_PER_CLAIM:
             raise NotComputable(
-                f"an annual term is over {MAX_POINTS // _FEWEST_STEPS_PER_CLAIM:,} mean "
+                f"an annual term is over {MAX_POINTS // FEWEST_STEPS_PER_CLAIM:,} mean "
                 "claims, too wide for the grid: leave it blank if it is unlimited"
             )
         return step
@@ -267,7 +230,7 @@ class AggregateLoss:
         size = math.ceil(window / step - 1e-9) + 2
         curves = self._curves(step, self._claim_steps(step, size))
         roots = compounding.roots_for(size)
-        masses = compounding.compound(*self.counts.arguments, *curves, step, size, roots)
+        masses = compounding.compound(*self.counts.arguments, *curves, step, 1, size, roots)
         within = float(masses[:-1].sum())
         if not within < 1 + 1e-4:
             raise NotComputable("its loss distribution is numerically unstable")
@@ -280,8 +243,8 @@ class AggregateLoss:
     def _curves(self, step: float, steps: int) -> tuple[Floats, Floats]:
         """Return the limited means of the late claims and of the open ones."""
         grid = step, steps, self._cap
-        late = self.claims.limited_means(*grid) if self._has_late_claims else _NO_CLAIMS
-        return late, self.developing.limited_means(*grid) if self.developing else _NO_CLAIMS
+        late = self.claims.limited_means(*grid) if self._has_late_claims else NO_CLAIMS
+        return late, self.developing.limited_means(*grid) if self.developing else NO_CLAIMS
 
     def _added_variance(self, grid: _Grid) -> float:
         """Return what spreading the claims over this grid adds to the total's variance."""
@@ -302,6 +265,11 @@ class AggregateLoss:
 
     def _typical_claim(self, cap: float) -> float:
         return self.claims.mixed_moment(cap) if self._has_late_claims else cap
+
+
+@cache
+def _roots() -> Complexes:
+    return compounding.roots_for(_MOST_EXTRAPOLATED - 1)
 
 
 def year_loss(claims: LayerClaims) -> AggregateLoss:

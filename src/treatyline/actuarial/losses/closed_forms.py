@@ -4,73 +4,93 @@ A law is its kind, threshold, scale, shape and cap, as the classes in `severity`
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
 from treatyline.actuarial import Floats
-from treatyline.actuarial.compiled import helper, kernel
+from treatyline.actuarial.compiled import kernel
 
 GPD, PARETO, LOGNORMAL, WEIBULL = range(4)
 # Closed forms cancel on a sliver of cover, where the survival is flat enough to integrate.
 FLAT = 0.9999
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(8)
+_NEGLIGIBLE_ATOM = 1e-9
 _MOST_TERMS = 10_000
 
 Law = tuple[int, float, float, float, float]
-_LAW = "Tuple((i8, f8, f8, f8, f8))"
 
 
-@kernel(f"{_LAW}, f8")
-def survival(law: Law, loss: float) -> float:
-    return _survival(law, loss)
+@kernel("f8[:, ::1], f8[::1], i8")
+def claim_moments(claims: Floats, limits: Floats, order: int) -> Floats:
+    """Return E min((X - retention)+, limit, room) ** order / reach, claims by limits.
 
-
-@kernel(f"{_LAW}, f8, f8[::1], i8")
-def layer_moments(law: Law, retention: float, limits: Floats, order: int) -> Floats:
-    """Return E min((X - retention)+, limit) ** order for each limit."""
-    kind, threshold, scale, shape, cap = law
-    room, widest, moments = max(cap - retention, 0.0), 0.0, np.empty(len(limits))
-    for n in range(len(limits)):
-        moments[n] = min(limits[n], room) if kind == PARETO and cap < math.inf else limits[n]
-        widest = max(widest, moments[n])
-    uncapped = kind, threshold, scale, shape, math.inf
-    reach = _survival(uncapped, retention)
-    if _survival(uncapped, retention + widest) > reach * FLAT:
+    A claim is a row: its law, retention, room and reach. That of an open claim has no reach.
+    """
+    moments = np.empty((len(claims), len(limits)))
+    for row in range(len(claims)):
+        law, own = _law_of(claims, row), moments[row]
+        retention, room, reach = claims[row, 5], claims[row, 6], claims[row, 7]
         for n in range(len(limits)):
-            moments[n] = _integrated(law, retention, moments[n], order)
+            own[n] = min(limits[n], room)
+        if math.isnan(reach):
+            # A cost far above the layer is flat across it, but cancels too little to count.
+            _slice_moments(law[0], law[2], law[3], retention, own, order)
+        else:
+            _layer_moments(law, retention, own, order)
+        for n in range(len(limits)):
+            own[n] = max(own[n], 0.0) if math.isnan(reach) else own[n] / reach
+    return moments
+
+
+@kernel("f8[:, ::1], f8")
+def are_smooth_below(claims: Floats, cap: float) -> bool:
+    """Whether no claim's density has an atom, a jump or a kink between 0 and `cap`."""
+    for row in range(len(claims)):
+        law, retention, room = _law_of(claims, row), claims[row, 5], claims[row, 6]
+        kind, threshold, scale, shape, end = law
+        if kind == GPD and shape < 0:
+            # Towards an upper end the density may be steep without bound.
+            end = threshold - 0.9 * scale / shape
+        if end < retention + cap:
+            return False
+        if room < cap and survival(law, retention + room) > _NEGLIGIBLE_ATOM:
+            return False
+    return True
+
+
+def _law_of(claims: Floats, row: int) -> Law:
+    return int(claims[row, 0]), claims[row, 1], claims[row, 2], claims[row, 3], claims[row, 4]
+
+
+def _layer_moments(law: Law, retention: float, limits: Floats, order: int) -> None:
+    """Replace each limit by its moment."""
+    kind, threshold, scale, shape, cap = law
+    widest = 0.0
+    for n in range(len(limits)):
+        limits[n] = min(limits[n], max(cap - retention, 0.0))
+        widest = max(widest, limits[n])
+    uncapped = kind, threshold, scale, shape, math.inf
+    reach = survival(uncapped, retention)
+    if survival(uncapped, retention + widest) > reach * FLAT:
+        for n in range(len(limits)):
+            limits[n] = _integrated(law, retention, limits[n], order)
     elif kind == GPD:
         # The excess over a higher point is again GPD, which keeps remote layers precise.
         scale += shape * (retention - threshold)
         for n in range(len(limits)):
-            moments[n] = reach * _gpd_moment(scale, shape, moments[n], order)
+            limits[n] = reach * _gpd_moment(scale, shape, limits[n], order)
     elif kind == PARETO:
         cut_off = (threshold / cap) ** shape
         for n in range(len(limits)):
-            moment = reach * _gpd_moment(retention / shape, 1 / shape, moments[n], order)
-            beyond = cut_off * _power(moments[n], order) if cut_off else 0.0
-            moments[n] = (moment - beyond) / (1 - cut_off)
+            moment = reach * _gpd_moment(retention / shape, 1 / shape, limits[n], order)
+            beyond = cut_off * _power(limits[n], order) if cut_off else 0.0
+            limits[n] = (moment - beyond) / (1 - cut_off)
     else:
-        _slice_moments(kind, scale, shape, retention - threshold, moments, order)
-    return moments
+        _slice_moments(kind, scale, shape, retention - threshold, limits, order)
 
 
-@kernel("f8[:, ::1], f8[::1], i8")
-def lognormal_moments(claims: Floats, limits: Floats, order: int) -> Floats:
-    """Return those moments for many lognormal costs: rows of scale, shape, retention and room."""
-    moments = np.empty((len(claims), len(limits)))
-    kind: Any = np.int64(LOGNORMAL)  # A literal would be compiled apart.
-    for row in range(len(claims)):
-        for n in range(len(limits)):
-            moments[row, n] = min(limits[n], claims[row, 3])
-        _slice_moments(kind, claims[row, 0], claims[row, 1], claims[row, 2], moments[row], order)
-        for n in range(len(limits)):
-            moments[row, n] = max(moments[row, n], 0.0)
-    return moments
-
-
-@helper
-def _survival(law: Law, loss: float) -> float:
+@kernel("Tuple((i8, f8, f8, f8, f8)), f8")
+def survival(law: Law, loss: float) -> float:
     kind, threshold, scale, shape, cap = law
     if kind == GPD:
         return math.exp(-_gpd_hazard(scale, shape, loss - threshold))
@@ -81,32 +101,27 @@ def _survival(law: Law, loss: float) -> float:
     return _normal_tail(point) if kind == LOGNORMAL else math.exp(-point)
 
 
-@helper
 def _integrated(law: Law, retention: float, limit: float, order: int) -> float:
     total = 0.0
     for n in range(len(NODES)):
         point = limit * (NODES[n] + 1) / 2
-        total += WEIGHTS[n] * (2 * point if order == 2 else 1.0) * _survival(law, retention + point)
+        total += WEIGHTS[n] * (2 * point if order == 2 else 1.0) * survival(law, retention + point)
     return limit * total / 2
 
 
-@helper
 def _power(value: float, order: int) -> float:
     return value * value if order == 2 else value
 
 
-@helper
 def _gpd_hazard(scale: float, shape: float, excess: float) -> float:
     return math.log1p(max(shape / scale * excess, -1.0)) / shape if shape else excess / scale
 
 
-@helper
 def _growth(rate: float, span: float) -> float:
     """Integrate exp(rate * t) from 0 to `span`, which may be infinite."""
     return math.expm1(rate * span) / rate if rate else span
 
 
-@helper
 def _gpd_moment(scale: float, shape: float, limit: float, order: int) -> float:
     if scale <= 0:
         return 0.0
@@ -121,7 +136,6 @@ def _gpd_moment(scale: float, shape: float, limit: float, order: int) -> float:
     return 2 * (scale * first - edge) / (1 - 2 * shape)
 
 
-@helper
 def _slice_moments(
     kind: int, scale: float, shape: float, bottom: float, limits: Floats, order: int
 ) -> None:
@@ -151,13 +165,11 @@ def _slice_moments(
         previous, limits[n] = limit, moment
 
 
-@helper
 def _standardised(kind: int, scale: float, shape: float, excess: float) -> float:
     """Return the lognormal's normal score, or the Weibull's cumulative hazard."""
     return math.log(excess / scale) / shape if kind == LOGNORMAL else (excess / scale) ** shape
 
 
-@helper
 def _shares(kind: int, shape: float, point: float, order: int) -> tuple[float, float]:
     """Return the shares of E Z ** order that come from below and from above that point."""
     if kind == LOGNORMAL:
@@ -169,12 +181,10 @@ def _shares(kind: int, shape: float, point: float, order: int) -> tuple[float, f
     return _gamma_shares(1 + order / shape, point)
 
 
-@helper
 def _normal_tail(score: float) -> float:
     return math.erfc(score / math.sqrt(2.0)) / 2
 
 
-@helper
 def _gamma_shares(shape: float, point: float) -> tuple[float, float]:
     """Return both regularised incomplete gamma functions, for a shape of 1 or more."""
     if point == math.inf:

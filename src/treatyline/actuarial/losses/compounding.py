@@ -12,21 +12,19 @@ from typing import Any
 import numpy as np
 
 from treatyline.actuarial import Complexes, Floats
-from treatyline.actuarial.compiled import helper, kernel
+from treatyline.actuarial.compiled import kernel
 
 # The transform is half as long again as the grid. Mass that wraps round it is thus damped by
 # exp(-1.5 * _TILT) or more, so the grid need not hold the tail.
 _TILT = 12.0
-_STENCIL = 6
-# A claim with more of its mass on one point is too narrow for the grid.
-_MOST_MASS = 0.2
+_TERMS = 19
+_SERIES = np.array([1 / math.factorial(k) for k in reversed(range(_TERMS))])
 # An unsigned index is not tested for wrapping round, which is quicker.
 _unsigned: Any = np.uint64
-_COUNTS = "f8[:, ::1], f8, i8, f8"
-_CURVES = "f8[:, ::1], f8[:, ::1]"
+COUNTS = "f8[:, ::1], f8, i8, f8"
 
 
-@kernel(_COUNTS)
+@kernel(COUNTS)
 def count_moments(counts: Floats, share: float, reported: int, known: float) -> Floats:
     """Return by generator its mean, its mean size, and its covariances beyond Poisson variance.
 
@@ -58,86 +56,22 @@ def count_moments(counts: Floats, share: float, reported: int, known: float) -> 
     return found
 
 
-@kernel(f"{_COUNTS}, c16[:, ::1]")
-def generating_function(
-    counts: Floats, share: float, reported: int, known: float, points: Complexes
-) -> Complexes:
-    return _generating_function(counts, share, reported, known, points)
-
-
-@kernel(f"{_COUNTS}, {_CURVES}, f8, i8, c16[::1]")
-def compound(
-    counts: Floats,
-    share: float,
-    reported: int,
-    known: float,
-    late: Floats,
-    developing: Floats,
-    step: float,
-    size: int,
-    roots: Complexes,
-) -> Floats:
-    """Return the total's masses on 0, step, ..., given `roots_for(size)`."""
-    stride: Any = np.int64(1)  # A literal would be compiled apart.
-    return _compound(counts, share, reported, known, late, developing, step, stride, size, roots)
-
-
-@kernel(f"{_COUNTS}, {_CURVES}, f8, f8, f8, c16[::1]")
-def limited_moments(
-    counts: Floats,
-    share: float,
-    reported: int,
-    known: float,
-    late: Floats,
-    developing: Floats,
-    step: float,
-    bottom: float,
-    top: float,
-    roots: Complexes,
-) -> tuple[float, float, float, float]:
-    """Return two moments of min((total - bottom)+, top - bottom), then the doubt in each.
-
-    At a grid's points the error of a limited moment is a series in step², if the claims are smooth
-    up to the curves' end. Grids of 1, 2 and 4 steps cancel two terms of it (Richardson). The doubt
-    is 15 times the second. The curves have a multiple of 4 steps, and at least 20. The grid may
-    end 20 steps beyond `top`.
-    """
-    steps = max(late.shape[1], developing.shape[1]) - 1
-    if max(_most_mass(late), _most_mass(developing)) > _MOST_MASS * step:
-        return math.nan, math.nan, math.inf, math.inf
-    reach = math.ceil(top / (4 * step) - 1e-9)
-    coarsest = max(reach, _stencil_start(top / (4 * step), steps // 4, reach) + _STENCIL - 1)
-    limited, found = np.zeros((3, 2, 4 * coarsest + 1)), np.zeros((3, 2))
-    for level in range(3):
-        stride, size = 1 << level, 4 * coarsest >> level
-        masses = _compound(
-            counts, share, reported, known, late, developing, step, stride, size, roots
-        )
-        width, above = step * stride, 1.0
-        for n in range(size):
-            above -= masses[n]
-            limited[level, 0, n + 1] = limited[level, 0, n] + width * above
-            limited[level, 1, n + 1] = limited[level, 1, n] + width * width * (2 * n + 1) * above
-        # A coarser grid gives only its gap to the finer, which is small enough to interpolate.
-        for end, sign in ((top, 1.0), (bottom, -1.0)):
-            start = _stencil_start(end / width, steps >> level, size)
-            for n in range(start, start + _STENCIL if end > 0 else start):
-                weight = sign * _lagrange_weight(end / width - start, n - start)
-                for order in range(2):
-                    finer = limited[level - 1, order, 2 * n] if level else 0.0
-                    found[level, order] += weight * (limited[level, order, n] - finer)
-    for level in range(3):
-        found[level, 1] -= 2 * bottom * found[level, 0]
-    first_doubt = (found[2, 0] - 4 * found[1, 0]) / 3
-    second_doubt = (found[2, 1] - 4 * found[1, 1]) / 3
-    first = found[0, 0] - found[1, 0] / 3 + first_doubt / 15
-    second = found[0, 1] - found[1, 1] / 3 + second_doubt / 15
-    return first, second, first_doubt, second_doubt
+@kernel(f"{COUNTS}, f8[::1], f8[::1]")
+def total_moments(
+    counts: Floats, share: float, reported: int, known: float, first: Floats, second: Floats
+) -> tuple[float, float]:
+    """Return the mean and variance of the total, from each generator's claim moments."""
+    moments, mean, variance, shared = count_moments(counts, share, reported, known), 0.0, 0.0, 0.0
+    for g in range(len(counts)):
+        mean, variance = mean + moments[g, 0] * first[g], variance + moments[g, 0] * second[g]
+        for h in range(len(counts)):
+            shared += moments[g, 2 + h] * first[g] * first[h]
+    return mean, (variance + shared if variance < math.inf else variance)
 
 
 def roots_for(size: int) -> Complexes:
     """Return the roots of unity that a grid of up to this size needs."""
-    return _roots(max(size.bit_length(), 10))
+    return _roots(max(size.bit_length(), 12))
 
 
 @cache
@@ -149,7 +83,6 @@ def _roots(bits: int) -> Complexes:
     return np.exp(2j * np.pi * np.concatenate(turns))
 
 
-@helper
 def _odds_and_totals(counts: Floats, reported: int, known: float) -> tuple[Floats, Floats]:
     """Return each generator's odds (0 if Poisson), and what rescales each step of the split."""
     odds, single, poisson_mean, steps = np.zeros(len(counts)), np.zeros(len(counts)), 0.0, 0
@@ -169,8 +102,8 @@ def _odds_and_totals(counts: Floats, reported: int, known: float) -> tuple[Float
     return odds, totals
 
 
-@helper
-def _generating_function(
+@kernel(f"{COUNTS}, c16[:, ::1]")
+def generating_function(
     counts: Floats, share: float, reported: int, known: float, points: Complexes
 ) -> Complexes:
     kinds, size = points.shape
@@ -180,9 +113,9 @@ def _generating_function(
     values, poisson_mean = np.zeros(size, np.complex128), 0.0
     for g in range(kinds):
         if counts[g, 1] == math.inf:
-            poisson_mean += counts[g, 0]
+            poisson_mean, mean = poisson_mean + counts[g, 0], counts[g, 0] * share
             for n in range(size):
-                values[n] += counts[g, 0] * share * (points[g, n] - 1)
+                values[n] += complex(mean * (points[g, n].real - 1), mean * points[g, n].imag)
             continue
         for n in range(size):
             # The logarithm of 1 + gap, with its digits kept for a count that is nearly Poisson.
@@ -190,9 +123,7 @@ def _generating_function(
             modulus = math.log1p(gap.real * (2 + gap.real) + gap.imag * gap.imag) / 2
             angle = math.atan(gap.imag / (1 + gap.real))
             values[n] -= (counts[g, 1] + own) * complex(modulus, angle)
-    for n in range(size):
-        modulus, angle = math.exp(values[n].real), values[n].imag
-        values[n] = complex(modulus * math.cos(angle), modulus * math.sin(angle))
+    _exponentiate(values)
     if not len(totals):
         return values
     # Each reported claim that a generator takes raises its size by 1: one more 1 / (1 + gap).
@@ -214,8 +145,8 @@ def _generating_function(
     return values
 
 
-@helper
-def _compound(
+@kernel(f"{COUNTS}, f8[:, ::1], f8[:, ::1], f8, i8, i8, c16[::1]")
+def compound(
     counts: Floats,
     share: float,
     reported: int,
@@ -227,7 +158,7 @@ def _compound(
     size: int,
     roots: Complexes,
 ) -> Floats:
-    """Use every `stride`th point of the curves.
+    """Return the total's masses on every `stride`th point of the curves, given `roots_for(size)`.
 
     A real polynomial of 2n terms, taken modulo x ** n - i, is a complex one of n terms. So a
     spectrum is its value at the roots of that, in an order that the inverse undoes.
@@ -244,7 +175,7 @@ def _compound(
     for g in range(len(late)):
         _spectrum(late[g], step, stride, damping, roots, spectra[g])
     if len(late):
-        total = _generating_function(counts, share, reported, known, spectra)
+        total = generating_function(counts, share, reported, known, spectra)
     else:
         total = np.ones(half, np.complex128)
     own = np.empty(half, np.complex128)
@@ -259,7 +190,28 @@ def _compound(
     return masses
 
 
-@helper
+def _exponentiate(values: Complexes) -> None:
+    """Halve, sum the series and square again, which the processor does for several values at once.
+
+    That multiplies rounding errors by the largest value, as forming the exponent already has.
+    """
+    largest, halvings, scale = 0.0, 0, 1.0
+    for n in range(len(values)):
+        largest = max(largest, abs(values[n].real) + abs(values[n].imag))
+    while largest * scale > 1:
+        halvings, scale = halvings + 1, scale / 2
+    for n in range(len(values)):
+        # Divide the series by the real quadratic that has this root, and take the remainder there.
+        x, y = values[n].real * scale, values[n].imag * scale
+        twice, square, linear, constant = 2 * x, x * x + y * y, 0.0, 0.0
+        for k in range(_TERMS):
+            linear, constant = constant + twice * linear, _SERIES[k] - square * linear
+        values[n] = complex(constant + x * linear, y * linear)
+    for _ in range(halvings):
+        for n in range(len(values)):
+            values[n] *= values[n]
+
+
 def _spectrum(
     curve: Floats, step: float, stride: int, damping: Floats, roots: Complexes, values: Complexes
 ) -> None:
@@ -277,7 +229,6 @@ def _spectrum(
     _transform(values, roots)
 
 
-@helper
 def _transform(values: Complexes, roots: Complexes) -> None:
     """Split x ** n - c into its four factors, again and again."""
     one, two = _unsigned(1), _unsigned(2)
@@ -303,7 +254,6 @@ def _transform(values: Complexes, roots: Complexes) -> None:
         values[a], values[a + one] = first + second, first - second
 
 
-@helper
 def _invert(values: Complexes, roots: Complexes) -> None:
     """Undo `_transform`, but for a factor of the length."""
     one, two = _unsigned(1), _unsigned(2)
@@ -329,30 +279,3 @@ def _invert(values: Complexes, roots: Complexes) -> None:
                 values[a], values[b] = low + high, (even + odd) * inner
                 values[c], values[d] = (low - high) * outer, (even - odd) * both
         width <<= two
-
-
-@helper
-def _most_mass(curves: Floats) -> float:
-    """Return the largest mass between a claim's two ends, times the step."""
-    most = 0.0
-    for row in range(len(curves)):
-        for n in range(1, curves.shape[1] - 1):
-            most = max(most, 2 * curves[row, n] - curves[row, n - 1] - curves[row, n + 1])
-    return most
-
-
-@helper
-def _stencil_start(place: float, period: int, last: int) -> int:
-    """The total's law has a kink at each whole number of limits, which no stencil may cross."""
-    first = max(math.ceil(place / period - 1e-9) - 1, 0) * period
-    start = min(int(place) - _STENCIL // 2 + 1, min(first + period, last) - _STENCIL + 1)
-    return max(start, first)
-
-
-@helper
-def _lagrange_weight(place: float, node: int) -> float:
-    above = below = 1.0
-    for other in range(_STENCIL):
-        if other != node:
-            above, below = above * (place - other), below * (node - other)
-    return above / below

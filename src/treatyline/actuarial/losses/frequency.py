@@ -1,7 +1,6 @@
 """Claim counts: Poisson and negative binomial, before and after some claims are known."""
 
 import math
-import operator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -68,12 +67,10 @@ class ClaimCounts:
 
     def moments(self, first: Floats, second: Floats) -> tuple[float, float]:
         """Return the mean and variance of the total, from each generator's claim moments."""
-        mean = variance = shared = 0.0
-        costs = first.tolist()
-        for row, cost, square in zip(self._moments.tolist(), costs, second.tolist(), strict=True):
-            mean, variance = mean + row[0] * cost, variance + row[0] * square
-            shared += cost * sum(map(operator.mul, row[2:], costs))
-        return mean, (variance + shared if math.isfinite(variance) else variance)
+        costs, squares = np.array(first, float), np.array(second, float)
+        if not costs.shape == squares.shape == (len(self.frequencies),):
+            raise ValueError("each generator needs its claim's moments")
+        return compounding.total_moments(*self.arguments, costs, squares)
 
     def pgf(self, points: Complexes) -> Complexes:
         """Evaluate the joint generating function, with one row of points per generator."""
@@ -83,11 +80,12 @@ class ClaimCounts:
             *self.arguments, np.array(points, complex, order="C")
         )
 
-    @cached_property
+    @property
     def arguments(self) -> tuple[Floats, float, int, float]:
         """This law as the functions of `compounding` take it."""
-        pairs = np.array([(count.mean, count.size) for count in self.frequencies], float)
-        return pairs.reshape(-1, 2), self.share, self.reported, self.reported_share
+        pairs = [(count.mean, count.size) for count in self.frequencies]
+        counts = np.array(pairs, float) if pairs else np.empty((0, 2))
+        return counts, self.share, self.reported, self.reported_share
 
     @cached_property
     def _moments(self) -> Floats:

@@ -45,32 +45,21 @@ class Severity(ABC):
         The retention is at or above the threshold. The limit, and so the result, may be infinite.
         """
 
-    def reach(self, loss: float) -> float:
-        """Return the survival of one law at one loss."""
-        return float(self.survival(loss))
-
-    def is_smooth_below(self, loss: float) -> bool:
-        """Whether the density is known to have no atom, jump or kink up to there."""
-        return False
+    @property
+    def parameters(self) -> closed_forms.Law | None:
+        """The law as `closed_forms` takes it, if it is among those."""
+        return None
 
 
 class _Compiled(Severity):
-    """A law whose layers are in `closed_forms`."""
-
     @property
     @abstractmethod
-    def _law(self) -> closed_forms.Law: ...
+    def parameters(self) -> closed_forms.Law: ...
 
     def layer_moment(self, retention: float, limit: ArrayLike, order: int = 1) -> Floats:
         limits = np.asarray(limit, float)
-        moments = closed_forms.layer_moments(self._law, float(retention), limits.flatten(), order)
-        return moments.reshape(limits.shape)
-
-    def reach(self, loss: float) -> float:
-        return closed_forms.survival(self._law, float(loss))
-
-    def is_smooth_below(self, loss: float) -> bool:
-        return True
+        claim = np.array([(*self.parameters, retention, math.inf, 1.0)], float)
+        return closed_forms.claim_moments(claim, limits.flatten(), order).reshape(limits.shape)
 
 
 @dataclass(frozen=True)
@@ -82,7 +71,7 @@ class _Excess(_Compiled):
     _kind: ClassVar[int]
 
     @property
-    def _law(self) -> closed_forms.Law:
+    def parameters(self) -> closed_forms.Law:
         return self._kind, float(self.threshold), float(self.scale), float(self.shape), math.inf
 
     def scaled(self, factor: float) -> Self:
@@ -109,10 +98,6 @@ class Gpd(_Excess):
         inside = np.isfinite(hazard)
         height = -np.log(self.scale) - (1 + self.shape) * np.where(inside, hazard, 0)
         return np.where(inside, height, -np.inf)
-
-    def is_smooth_below(self, loss: float) -> bool:
-        # Towards an upper end the density may be steep without bound.
-        return self.shape >= 0 or -self.shape * (loss - self.threshold) < 0.9 * self.scale
 
     def _hazard(self, excess: Floats, scale: float) -> Floats:
         shape = self._nonzero_shape
@@ -160,11 +145,8 @@ class Pareto(_Compiled):
     def with_parameters(self, scale: Any, shape: Any) -> Self:
         return replace(self, shape=shape)
 
-    def is_smooth_below(self, loss: float) -> bool:
-        return loss <= self.cap
-
     @property
-    def _law(self) -> closed_forms.Law:
+    def parameters(self) -> closed_forms.Law:
         threshold = float(self.threshold)
         return closed_forms.PARETO, threshold, threshold, float(self.shape), float(self.cap)
 
