@@ -42,7 +42,7 @@ def test_layers_import_only_downwards(folder, forbidden):
 
 
 def test_the_numerics_touch_no_file_and_no_database():
-    allowed = "numba numpy scipy pandas treatyline.actuarial abc calendar collections contextlib dataclasses datetime fractions functools hashlib inspect itertools json math operator types typing"
+    allowed = "numba numpy scipy pandas treatyline.actuarial abc calendar collections concurrent.futures contextlib dataclasses datetime fractions functools hashlib inspect itertools json math operator os types typing"
     assert {
         n for n in imports("src/treatyline/actuarial") if not within(n, allowed.split())
     } == set()

@@ -17,16 +17,24 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 
 
-def kernel(arguments: str) -> Callable[[_Function], _Function]:
-    """Compile for these types alone. Arguments are passed by position."""
+def kernel(arguments: str, patience: int = 0) -> Callable[[_Function], _Function]:
+    """Compile for these types alone. Arguments are passed by position.
+
+    Args:
+        patience: Python itself runs the function until the first arguments have had this many
+            elements in all. It suits only arithmetic that gives the same digits either way.
+    """
 
     def decorate(function: _Function) -> _Function:
-        compiled = None
+        compiled, left = None, patience
 
         @wraps(function)
         def call(*values: Any) -> Any:
-            nonlocal compiled
+            nonlocal compiled, left
             if compiled is None:
+                if left > 0 and (left := left - values[0].size) > 0:
+                    with np.errstate(all="ignore"):
+                        return function(*values)
                 compiled = _compiled(call)
             return compiled(*values)
 

@@ -33,7 +33,9 @@ class Estimate:
     is_partial: bool = False
 
 
-def from_years(ceded: Floats, reinstated: Floats, weights: Floats, clauses: Clauses) -> Estimate:
+def from_years(
+    ceded: Floats, reinstated: Floats, weights: Floats | None, clauses: Clauses
+) -> Estimate:
     """Average over past or simulated years. `reinstated` is per unit of premium."""
 
     def average(values: Floats) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from treatyline.actuarial import Floats
+from treatyline.actuarial.triangles.mack_errors import project
 from treatyline.actuarial.triangles.rules import Rules
 from treatyline.actuarial.triangles.triangle import Mask, Triangle
 
@@ -29,14 +30,9 @@ class ChainLadder:
 
     @cached_property
     def _estimates(self) -> tuple[Floats, Mask]:
-        observed = self.triangle.observed_links
-        averages, links = np.empty(observed.shape[1]), np.zeros_like(observed)
-        for j in range(len(averages)):
-            rows = self.rules.candidates(observed[:, j], j)
-            start, end = self.cumulative[rows, j, None], self.cumulative[rows, j + 1, None]
-            average, used = self.rules.estimate(start, end, j)
-            averages[j], links[rows, j] = average[0], used[:, 0]
-        return averages, links
+        stack = self.cumulative[None]
+        averages, links = average_links(stack, self.triangle.observed_links, self.rules)
+        return averages[0], links[0]
 
     @property
     def links(self) -> Mask:
@@ -81,7 +77,8 @@ class ChainLadder:
     @cached_property
     def developed(self) -> Floats:
         """The share of its ultimate that each origin should have reached."""
-        growth = self._growth(self.triangle.ahead > 0).prod(axis=1) * self.head_start
+        ones = np.ones((1, len(self.latest)))
+        growth = project(ones, self.steps[None], self.triangle.ahead)[0, :, -1] * self.head_start
         developed = np.divide(1, growth, np.full_like(growth, np.nan), where=growth > 0)
         ages = np.append(self.triangle.ages, np.inf)
         straight = np.interp(self.triangle.latest_ages, ages, self.shares)
@@ -96,17 +93,23 @@ class ChainLadder:
     @cached_property
     def projected(self) -> Floats:
         """Return the amount that enters each step, and last the ultimate."""
-        growth = np.cumprod(self._growth(self.open_steps), axis=1)
         start = self.latest * self.head_start
-        return start[:, None] * np.hstack([np.ones((len(growth), 1)), growth])
+        return project(start[None], self.steps[None], self.triangle.ahead)[0]
 
     @property
     def ultimates(self) -> Floats:
         return self.projected[:, -1]
 
-    def _growth(self, passing: Mask) -> Floats:
-        with np.errstate(invalid="ignore"):
-            return np.where(passing, self.steps**self.triangle.ahead, 1.0)
+
+def average_links(stack: Floats, observed: Mask, rules: Rules) -> tuple[Floats, Mask]:
+    """Take triangles by origins by ages. Return each step's average, and the links in it."""
+    averages = np.empty((len(stack), observed.shape[1]))
+    links = np.zeros((len(stack), *observed.shape), bool)
+    for j in range(observed.shape[1]):
+        rows = rules.candidates(observed[:, j], j)
+        averages[:, j], used = rules.estimate(stack[:, rows, j].T, stack[:, rows, j + 1].T, j)
+        links[:, rows, j] = used.T
+    return averages, links
 
 
 def _early_share(elapsed: Floats, first_share: float) -> Floats:

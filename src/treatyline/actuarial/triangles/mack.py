@@ -3,13 +3,60 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from treatyline.actuarial import Floats
+from treatyline.actuarial.triangles import mack_errors
 from treatyline.actuarial.triangles.chain_ladder import ChainLadder
+from treatyline.actuarial.triangles.rules import Rules
 from treatyline.actuarial.triangles.triangle import Mask
+
+
+class Errors(NamedTuple):
+    """The figures that `Mack` describes, for one triangle or, on a first axis, for a stack."""
+
+    deviations: Floats
+    loadings: Floats
+    sigma_squared: Floats
+    factor_variances: Floats
+    process_variances: Floats
+    variances: Floats
+    total_estimation_variance: Floats
+    std_error: Floats
+
+    @classmethod
+    def of(
+        cls,
+        stack: Floats,
+        links: Mask,
+        steps: Floats,
+        projected: Floats,
+        ahead: Floats,
+        rules: Rules,
+    ) -> "Errors":
+        """Only a stack of one can have its sigmas extrapolated log-linearly."""
+        numbers = range(links.shape[2])
+        powers = np.array([rules.powers.get(j, 1) for j in numbers], float)
+        deviations, loadings, sums = mack_errors.link_spreads(stack, links, powers)
+        given = np.array([*(rules.sigmas.get(j, math.nan) for j in numbers), rules.tail_sigma]) ** 2
+        is_selected = np.array([j in rules.factors for j in numbers], bool)
+        if rules.log_linear_sigma:
+            [(ratios, squares, _)] = sums
+            lone = np.isnan(given[:-1]) & ((ratios == 1) | ((ratios == 0) & is_selected))
+            if len(fitted := np.flatnonzero((ratios > 1) & (squares > 0))) > 1:
+                line = np.polyfit(fitted, np.log(squares[fitted] / (ratios[fitted] - 1)), 1)
+                given[:-1][lone] = np.exp(np.polyval(line, np.flatnonzero(lone)))
+        sigmas = mack_errors.sigmas_squared(sums, given, is_selected)
+        factors = np.full_like(sigmas, rules.tail_error**2)
+        factors[:, :-1] = sigmas[:, :-1] * sums[:, 2]
+        variances = mack_errors.variances(projected, steps, ahead, sigmas, factors)
+        return cls(deviations, loadings, sigmas, factors, *variances)
+
+    def at(self, place: int) -> "Errors":
+        return Errors(*(figures[place] for figures in self))
 
 
 @dataclass(frozen=True)
@@ -23,50 +70,25 @@ class Mack:
         """A link from zero has no ratio, so it informs the factor but not its spread."""
         return self.ladder.links & (self.ladder.cumulative[:, :-1] > 0)
 
-    @cached_property
+    @property
     def deviations(self) -> Floats:
         """Each ratio's distance from the volume-weighted mean, times the root of its start."""
-        ladder = self.ladder
-        start, end = ladder.cumulative[:, :-1], ladder.cumulative[:, 1:]
-        mean = end.sum(axis=0, where=ladder.links) / np.where(ladder.volumes > 0, ladder.volumes, 1)
-        gaps = end - mean * start
-        # Rounding must not pass for a spread.
-        gaps = np.where(np.abs(gaps) > 1e-13 * np.abs(end), gaps, 0.0)
-        return np.where(self.ratios, gaps / np.sqrt(np.where(self.ratios, start, 1.0)), 0.0)
+        return self._errors.deviations
 
-    @cached_property
+    @property
     def sigma_squared(self) -> Floats:
         """By step."""
-        rules, counts = self.ladder.rules, self.ratios.sum(axis=0)
-        totals = (self.deviations**2).sum(axis=0)
-        values = np.where(counts > 1, totals / np.maximum(counts - 1, 1), np.nan)
-        fitted = np.flatnonzero(values > 0)
-        for j in range(len(values)):
-            if j in rules.sigmas:
-                values[j] = rules.sigmas[j] ** 2
-            elif counts[j] > 1 or (counts[j] == 0 and j not in rules.factors):
-                continue
-            elif rules.log_linear_sigma and len(fitted) > 1:
-                values[j] = math.exp(np.polyval(np.polyfit(fitted, np.log(values[fitted]), 1), j))
-            elif j >= 2 and not np.isnan(values[j - 2 : j]).any():
-                earlier, previous = values[j - 2 : j]
-                values[j] = min(previous**2 / earlier, earlier, previous) if earlier > 0 else 0.0
-        return np.append(values, rules.tail_sigma**2)
+        return self._errors.sigma_squared
 
-    @cached_property
+    @property
     def loadings(self) -> Floats:
         """What each link's standard residual adds to its factor, per unit of sigma."""
-        start = np.where(self.ratios, self.ladder.cumulative[:, :-1], 1.0)
-        powers = [self.ladder.rules.powers.get(j, 1) for j in range(start.shape[1])]
-        weights = np.where(self.ratios, start ** np.array(powers), 0.0)
-        totals = weights.sum(axis=0)
-        return weights / np.sqrt(start) / np.where(totals > 0, totals, 1)
+        return self._errors.loadings
 
-    @cached_property
+    @property
     def factor_variances(self) -> Floats:
         """By step. An override keeps the variance that the data give."""
-        links = self.sigma_squared[:-1] * (self.loadings**2).sum(axis=0)
-        return np.append(links, self.ladder.rules.tail_error**2)
+        return self._errors.factor_variances
 
     @cached_property
     def residuals(self) -> Floats:
@@ -75,26 +97,23 @@ class Mack:
         defined = self.ratios & (self._freedom > 0) & (sigmas > 0)
         return np.where(defined, self.deviations / np.where(sigmas > 0, sigmas, 1), np.nan)
 
-    @cached_property
+    @property
     def process_variances(self) -> Floats:
         """By origin. They add up, since origins are independent."""
-        steps = self.sigma_squared * np.abs(self._exposed) * self.ladder.to_ultimate[1:] ** 2
-        return steps.sum(axis=1, where=self.ladder.open_steps)
+        return self._errors.process_variances
 
-    @cached_property
+    @property
     def variances(self) -> Floats:
         """By origin. They do not add up, since origins share their factors."""
-        steps = self._factor_risk * self._exposed**2
-        return self.process_variances + steps.sum(axis=1, where=self.ladder.open_steps)
+        return self._errors.variances
 
-    @cached_property
+    @property
     def total_estimation_variance(self) -> float:
-        steps = self._factor_risk * self._exposed.sum(axis=0) ** 2
-        return float(steps.sum(where=self.ladder.open_steps.any(axis=0)))
+        return float(self._errors.total_estimation_variance)
 
     @property
     def std_error(self) -> float:
-        return math.sqrt(self.process_variances.sum() + self.total_estimation_variance)
+        return float(self._errors.std_error)
 
     def one_year_error(self, origins: Mask | slice = slice(None)) -> float:
         """Return the error of next year's change in these origins' ultimate, to first order.
@@ -122,8 +141,10 @@ class Mack:
         return np.where(ladder.open_steps, ladder.projected[:, :-1] * ladder.triangle.ahead, 0.0)
 
     @cached_property
-    def _factor_risk(self) -> Floats:
-        return self.factor_variances * self.ladder.to_ultimate[1:] ** 2
+    def _errors(self) -> Errors:
+        ladder, stack = self.ladder, np.array([self.ladder.cumulative], float)
+        parts = ladder.links[None], ladder.steps[None], ladder.projected[None]
+        return Errors.of(stack, *parts, ladder.triangle.ahead, ladder.rules).at(0)
 
 
 def reserve_quantiles(reserve: float, std_error: float, levels: Floats) -> Floats:

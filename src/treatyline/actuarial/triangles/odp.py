@@ -1,12 +1,14 @@
 """The over-dispersed Poisson GLM of increments, and its bootstrap (England and Verrall 2002)."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from treatyline.actuarial import Floats, NotComputable
+from treatyline.actuarial.threads import in_threads
 from treatyline.actuarial.triangles.chain_ladder import ChainLadder
 from treatyline.actuarial.triangles.draws import Paths, Sampling, draw, residual_pool
 from treatyline.actuarial.triangles.triangle import Mask, listed
@@ -115,19 +117,20 @@ class Odp:
     def paths(self, sampling: Sampling) -> Paths:
         if math.isnan(self.dispersion):
             raise NotComputable("it has no more increments than parameters")
-        blocks, redrawn = list(sampling.blocks("odp", self.cells.size)), 0
+        blocks = list(sampling.blocks("odp", self.cells.size))
         ultimates, next_year = np.empty((2, len(self.cells), sampling.paths))
-        for block, size, random in blocks:
-            levels, shares = self._refitted(random, size)
+        most = _MOST_REDRAWN * sampling.paths
+
+        def simulate(block: tuple[slice, int, np.random.Generator]) -> int:
+            own, size, random = block
+            (levels, shares), redrawn = self._refitted(random, size), 0
             while (invalid := np.isnan(levels).any(axis=0)).any():
-                redrawn += int(invalid.sum())
-                if redrawn > _MOST_REDRAWN * sampling.paths:
-                    raise NotComputable(
-                        "over 1% of its resampled triangles have no positive volume to develop: "
-                        "use mack_bootstrap"
-                    )
+                _require_few(redrawn := redrawn + int(invalid.sum()), most)
                 levels[:, invalid], shares[:, invalid] = self._refitted(random, invalid.sum())
-            ultimates[:, block], next_year[:, block] = self._run_off(levels, shares, random)
+            ultimates[:, own], next_year[:, own] = self._run_off(levels, shares, random)
+            return redrawn
+
+        _require_few(redrawn := sum(in_threads(simulate, blocks)), most)
         return Paths(ultimates, next_year, redrawn / sampling.paths)
 
     @cached_property
@@ -137,28 +140,40 @@ class Odp:
         return residual_pool(self._residuals[shared[self.cells]]) * math.sqrt(self.dispersion)
 
     def _refitted(self, random: np.random.Generator, size: int) -> tuple[Floats, Floats]:
-        means = self.means[self.cells][:, None]
-        residuals = self._pool[random.integers(len(self._pool), size=(len(means), size))]
-        return _fit(*_margins(means + residuals * np.sqrt(means), self.cells), self.cells)
+        means, pool = self.means[self.cells], self._pool
+        picks = random.integers(len(pool), size=(len(means), size), dtype=np.uint32)
+        increments = (
+            (mean + math.sqrt(mean) * pool).take(own)
+            for mean, own in zip(means, picks, strict=True)
+        )
+        return _fit(*_margins(increments, self.cells, size), self.cells)
+
+    def _drawn(self, means: Floats, gross: Floats, random: np.random.Generator) -> Floats:
+        """Draw sums of increments, each a gamma of its mean's size, moved to its mean.
+
+        Those gammas share one scale, so a sum needs one draw. `gross` adds the means unsigned.
+        """
+        if not self.dispersion:
+            return means
+        return self.dispersion * random.standard_gamma(gross / self.dispersion) + (means - gross)
 
     def _run_off(
         self, levels: Floats, shares: Floats, random: np.random.Generator
     ) -> tuple[Floats, Floats]:
-        ladder, (rows, columns) = self.ladder, np.nonzero(self.future)
-        amounts = levels[rows] * shares[columns]
-        if self.dispersion:
-            noise = self.dispersion * random.standard_gamma(np.abs(amounts) / self.dispersion)
-            amounts = noise + 2 * np.minimum(amounts, 0)
-        ultimates = ladder.latest[:, None] + _margins(amounts, self.future)[0]
-
-        arriving = self.future.copy()
+        ladder, arriving = self.ladder, self.future.copy()
         arriving[:, 1:] &= ladder.triangle.ahead_next_year[:, :-1] == 0
-        by_origin, by_age = _margins(amounts[arriving[self.future]], arriving)
+        left, (rows, columns) = self.future & ~arriving, np.nonzero(arriving)
+        soon = levels[rows] * shares[columns]
+        amounts = self._drawn(soon, np.abs(soon), random)
+        by_origin, by_age = _margins(amounts, arriving, levels.shape[1])
+        gross = np.abs(levels) * _over(left, np.abs(shares))
+        later = self._drawn(levels * _over(left, shares), gross, random)
+        ultimates = ladder.latest[:, None] + by_origin + later
+
         known = self.increments.sum(axis=1)[:, None], self.increments.sum(axis=0)[:, None]
         levels, shares = _fit(known[0] + by_origin, known[1] + by_age, self.cells | arriving)
-        left = self.future & ~arriving
         today = self.means.sum(axis=1, where=left)[:, None]
-        again = np.where(np.isnan(levels), today, levels * (left @ shares))
+        again = np.where(np.isnan(levels), today, levels * _over(left, shares))
         next_year = ladder.latest[:, None] + by_origin + again
 
         rules, tail = ladder.rules, ladder.steps[-1]
@@ -170,9 +185,22 @@ class Odp:
         return final, np.where(ended, final, next_year * tail)
 
 
-def _margins(values: Floats, cells: Mask) -> tuple[Floats, Floats]:
+def _require_few(redrawn: int, most: float) -> None:
+    if redrawn > most:
+        raise NotComputable(
+            "over 1% of its resampled triangles have no positive volume to develop: "
+            "use mack_bootstrap"
+        )
+
+
+def _over(cells: Mask, values: Floats) -> Floats:
+    """Sum the values of each row's cells. BLAS would split the product by thread."""
+    return np.einsum("ij,jp->ip", cells.astype(float), values)
+
+
+def _margins(values: Iterable[Floats], cells: Mask, paths: int) -> tuple[Floats, Floats]:
     """Sum the values of these cells, which are by paths, by origin and by age."""
-    by_origin, by_age = (np.zeros((side, values.shape[1])) for side in cells.shape)
+    by_origin, by_age = (np.zeros((side, paths)) for side in cells.shape)
     for value, row, column in zip(values, *np.nonzero(cells), strict=True):
         by_origin[row] += value
         by_age[column] += value
@@ -198,8 +226,8 @@ def _staircase(by_origin: Floats, by_age: Floats, cells: Mask) -> tuple[Floats, 
     last, reached, volume = cells.sum(axis=1) - 1, np.ones(levels.shape[1]), 0.0
     valid = np.ones(levels.shape[1], bool)
     for j in reversed(range(len(shares))):
-        levels[last == j] = by_origin[last == j] / reached
-        volume = volume + levels[last == j].sum(axis=0)
+        for row in np.flatnonzero(last == j):
+            volume = volume + np.divide(by_origin[row], reached, out=levels[row])
         shares[j] = by_age[j] / volume
         reached = reached - shares[j]
         if j:
@@ -208,16 +236,15 @@ def _staircase(by_origin: Floats, by_age: Floats, cells: Mask) -> tuple[Floats, 
 
 
 def _iterate(by_origin: Floats, by_age: Floats, cells: Mask) -> tuple[Floats, Floats, Mask]:
-    weights = cells.astype(float)
-    shares = by_age / weights.sum(axis=0)[:, None]
+    shares = by_age / cells.sum(axis=0)[:, None]
     levels, moving = np.ones_like(by_origin), np.arange(by_origin.shape[1])
     for _ in range(_MOST_ITERATIONS):
         before = levels[:, moving]
-        levels[:, moving] = now = by_origin[:, moving] / (weights @ shares[:, moving])
-        shares[:, moving] = by_age[:, moving] / (weights.T @ now)
+        levels[:, moving] = now = by_origin[:, moving] / _over(cells, shares[:, moving])
+        shares[:, moving] = by_age[:, moving] / _over(cells.T, now)
         moving = moving[(np.abs(now - before) > 1e-10 * np.abs(now)).any(axis=0)]
         if not len(moving):
             break
-    valid = np.asarray(np.isfinite(levels).all(axis=0) & (weights.T @ levels > 0).all(axis=0))
+    valid = np.asarray(np.isfinite(levels).all(axis=0) & (_over(cells.T, levels) > 0).all(axis=0))
     valid[moving] = False
     return levels, shares, valid

@@ -89,8 +89,8 @@ class Rules:
         if power != 1:
             weights = np.where(used, start, 1) ** (power - 1)
             start, end = weights * start, weights * end
-        volume, undefined = start.sum(axis=0, where=used), np.full(start.shape[1], np.nan)
-        return np.divide(end.sum(axis=0, where=used), volume, undefined, where=volume > 0), used
+        volume, undefined = _total(start, used), np.full(start.shape[1], np.nan)
+        return np.divide(_total(end, used), volume, undefined, where=volume > 0), used
 
     def steps(self, cumulative: Floats, observed: Mask) -> Floats:
         """Take origins by ages by paths. Return each step's factor, and last the tail."""
@@ -104,6 +104,14 @@ class Rules:
 
     def tail_of(self, factors: Floats) -> Any:
         return self.tail(factors) if isinstance(self.tail, FittedTail) else self.tail
+
+
+def _total(values: Floats, used: Mask) -> Floats:
+    """Add row by row. numpy would add a lone column in another order than one among many."""
+    total = np.zeros(values.shape[1])
+    for row in values if used.all() else np.where(used, values, 0.0):
+        total += row
+    return total
 
 
 def _extremes(start: Floats, end: Floats) -> Mask:

@@ -20,6 +20,7 @@ from treatyline.actuarial.triangles.methods import Study, mack_columns
 from treatyline.actuarial.triangles.rules import Rules
 from treatyline.actuarial.triangles.selected import Selected
 from treatyline.actuarial.triangles.selections import Selection, by_triangle, resolve
+from treatyline.actuarial.triangles.stacks import plain_models
 from treatyline.actuarial.triangles.triangle import arrange
 
 METHODS = (
@@ -131,7 +132,7 @@ def segments(
     """
     options, chosen = options or Options(), by_triangle(selections)
     groups = dict(iter(cells.groupby(["segment", "measure"], sort=True)))
-    plain = {key: Mack(ChainLadder(arrange(rows, valuation_month))) for key, rows in groups.items()}
+    plain = plain_models(cells, valuation_month)
     centred = _centres(plain)
     for key, mack in plain.items():
         own = chosen.get(key, [])

@@ -1,7 +1,10 @@
 """One triangle's data: its cells on a grid of ages, and where each origin now stands."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,6 +14,7 @@ from numpy.typing import NDArray
 from treatyline.actuarial import Floats
 
 Mask = NDArray[np.bool_]
+_BY_ORIGIN = "premium", "prior", "priced_loss_ratio", "written", "written_spread"
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,44 +96,118 @@ class Triangle:
 
     def _ahead_of(self, ages: Any, tail: Any) -> Floats:
         left = (self.ages[1:] - ages[:, None]) / np.diff(self.ages)
-        return np.column_stack([np.clip(left, 0, 1), tail])
+        return np.ascontiguousarray(np.column_stack([np.clip(left, 0, 1), tail]), float)
 
     def keeping(self, columns: Mask) -> "Triangle":
         return replace(self, cumulative=self.cumulative[:, columns], ages=self.ages[columns])
 
 
+@dataclass(frozen=True, eq=False)
+class Stack:
+    """Triangles that have the same cells. The first axis is the triangle.
+
+    Attributes:
+        numbers: Which triangles they are.
+        layout: What they share. Its amounts mean nothing.
+    """
+
+    numbers: list[int]
+    layout: Triangle
+    cumulative: Floats
+    latest: Floats
+    origins: Any
+    premiums: Floats
+    priors: Floats
+    written: Floats
+    written_spreads: Floats
+
+    def triangles(self) -> Iterator[Triangle]:
+        for place, spread in enumerate(self.written_spreads.tolist()):
+            own = "cumulative", "latest", "origins", "premiums", "priors", "written"
+            parts = {name: getattr(self, name)[place] for name in own}
+            yield replace(self.layout, written_spread=spread, **parts)
+
+
 def arrange(cells: pd.DataFrame, valuation: int | None, anniversaries: bool = False) -> Triangle:
     """Lay out one segment's cells. `anniversaries` keeps only those of the latest cells' month."""
-    starts, first, row = np.unique(cells["origin_month"], return_index=True, return_inverse=True)
-    ages, column = np.unique(cells["development"], return_inverse=True)
+    [stack] = stack_cells(cells, np.zeros(len(cells), int), valuation, anniversaries)
+    return next(stack.triangles())
+
+
+def stack_cells(
+    cells: pd.DataFrame, numbers: Any, valuation: int | None, anniversaries: bool = False
+) -> list[Stack]:
+    """Lay out many triangles, given the number of the one that each cell is in, from 0."""
+    names = "origin_month", "development", "origin_months"
+    starts, ages, months = (cells[name].to_numpy() for name in names)
+    values, order = cells["value"].to_numpy(float), np.lexsort((ages, starts, numbers))
+    shapes = np.column_stack([starts, ages, months, np.isnan(values)]).astype(np.int32)[order]
+    edges, alike = np.append(0, np.cumsum(np.bincount(numbers))), defaultdict(list)
+    for number, (first, end) in enumerate(pairwise(edges.tolist())):
+        alike[shapes[first:end].tobytes()].append(number)
+    columns = {
+        name: cells[name].to_numpy(float, na_value=np.nan) for name in _BY_ORIGIN if name in cells
+    }
+    stacks = []
+    for members in alike.values():
+        # The table's row for each cell of each triangle, by origin and then by age.
+        rows = order[edges[members, None] + np.arange(np.diff(edges)[members[0]])]
+        own = rows[0]
+        places = np.where(np.isnan(values[own]), np.nan, np.arange(len(own)))
+        layout = _laid_out(starts[own], ages[own], months[own], places, valuation, anniversaries)
+        # Those places became the layout's amounts. A blank takes the one after the last.
+        amounts = np.column_stack([values[rows], np.full(len(rows), np.nan)])
+        cumulative, latest = (
+            amounts.take(np.nan_to_num(places, nan=len(own)).astype(int), axis=1)
+            for places in (layout.cumulative, layout.latest)
+        )
+        firsts = np.searchsorted(starts[own], layout.starts)
+        labels = cells["origin"].array.take(rows[:, firsts].ravel())
+        origins = np.asarray(labels).reshape(len(rows), -1)
+        premiums, priors, ratios, written, spreads = (
+            _by_origin(columns.get(name), rows, firsts) for name in _BY_ORIGIN
+        )
+        priors = np.where(np.isnan(priors), premiums * ratios, priors)
+        given = premiums, priors, written, np.nan_to_num(spreads).max(axis=1)
+        stacks.append(Stack(members, layout, cumulative, latest, origins, *given))
+    return stacks
+
+
+def _by_origin(column: Floats | None, rows: Any, firsts: Any) -> Floats:
+    """Take the latest that is given: it may be restated as the origin ages, or be on one row."""
+    if column is None:
+        return np.full((len(rows), len(firsts)), np.nan)
+    given = column[rows]
+    places = np.where(np.isnan(given), 0, np.arange(rows.shape[1]))
+    latest = np.maximum(np.maximum.reduceat(places, firsts, axis=1), firsts)
+    return np.take_along_axis(given, latest, axis=1)
+
+
+def _laid_out(
+    origins: Any,
+    developments: Any,
+    months: Any,
+    values: Floats,
+    valuation: int | None,
+    anniversaries: bool,
+) -> Triangle:
+    starts, row = np.unique(origins, return_inverse=True)
+    ages, column = np.unique(developments, return_inverse=True)
     cumulative = np.full((len(starts), len(ages)), np.nan)
-    cumulative[row, column] = cells["value"]
-    last = _last_seen(cumulative)
-    by_age = np.argsort(column, kind="stable")
-
-    def by_origin(name: str) -> Floats:
-        # It may be restated as the origin ages, or given on one row only.
-        values = np.full(len(starts), np.nan)
-        if name in cells:
-            given = cells[name].to_numpy(float, na_value=np.nan)
-            for cell in by_age[~np.isnan(given[by_age])]:
-                values[row[cell]] = given[cell]
-        return values
-
-    premiums, priors = by_origin("premium"), by_origin("prior")
+    cumulative[row, column] = values
+    last, unknown = _last_seen(cumulative), np.full(len(starts), np.nan)
     triangle = Triangle(
         cumulative,
         ages,
         starts,
-        cells["origin"].to_numpy()[first],
-        int(cells["origin_months"].max()),
+        starts,
+        int(months.max()),
         cumulative[np.arange(len(starts)), last],
         ages[last],
         valuation or int((starts + ages[last]).max()),
-        premiums,
-        np.where(np.isnan(priors), premiums * by_origin("priced_loss_ratio"), priors),
-        by_origin("written"),
-        float(np.nan_to_num(by_origin("written_spread")).max()),
+        unknown,
+        unknown,
+        unknown,
     )
     newest = ages[last][np.argmax(starts + ages[last])]
     if anniversaries:
