@@ -70,7 +70,7 @@ class Work:
 def same_mack(positive: list[str], run: Runner, ours: Runner) -> tuple[bool, str]:
     """Packages treat cells of zero or less in their own ways."""
     theirs, own = run.first["answer"], ours.first["answer"]
-    fitted = sum(math.isfinite(error) for _, error in theirs.values())
+    fitted = sum(0 < error < math.inf for _, error in theirs.values())
     if run is ours:
         return True, f"{fitted} have an error"
     # A package may give no error where it is zero.

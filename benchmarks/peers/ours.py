@@ -1,9 +1,11 @@
 """Treatyline's side: the functions that the close, `triangle` and `price` call."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import cases
+import numpy as np
 import pandas as pd
 from cases import Entry
 
@@ -17,7 +19,7 @@ from treatyline.actuarial.pricing.covers import Cover
 from treatyline.actuarial.pricing.simulation import simulated
 from treatyline.actuarial.triangles.draws import Sampling
 from treatyline.actuarial.triangles.segments import Options, Tables, segments
-from treatyline.actuarial.triangles.stacks import fit_stack, plain_models, stack_triangles
+from treatyline.actuarial.triangles.stacks import fit_stack, stack_triangles
 
 GENERATORS = [
     Generator("g", Frequency(cases.COUNT), Gpd(cases.THRESHOLD, cases.SCALE, cases.SHAPE))
@@ -31,35 +33,25 @@ def cells(table: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def mack(data: Path, _: Any) -> Entry:
-    keys, stacks = stack_triangles(cells(cases.paid_cells(data)), None)
+def mack(data: Path, _: Any, from_table: bool = False) -> Entry:
+    table = cells(cases.paid_cells(data))
+    keys, stacks = stack_triangles(table, None)
+
+    def run() -> list[Any]:
+        return [fit_stack(s) for s in (stack_triangles(table, None)[1] if from_table else stacks)]
 
     def answer(fits: list[Any]) -> dict[str, Any]:
-        return {
-            keys[number][0]: ((ultimates - latest).sum(), error)
-            for stack, fit in zip(stacks, fits, strict=True)
-            for number, ultimates, latest, error in zip(
-                stack.numbers,
-                fit.projected[..., -1],
-                stack.latest,
-                fit.errors.std_error,
-                strict=True,
-            )
-        }
+        found = {}
+        for stack, fit in zip(stacks, fits, strict=True):
+            reserves = (fit.projected[..., -1] - stack.latest).sum(axis=1)
+            names = (keys[number][0] for number in stack.numbers)
+            found |= zip(names, np.column_stack([reserves, fit.errors.std_error]), strict=True)
+        return found
 
-    return Entry(lambda: [fit_stack(stack) for stack in stacks], answer)
+    return Entry(run, answer)
 
 
-def mack_from_table(data: Path, _: Any) -> Entry:
-    table = cells(cases.paid_cells(data))
-
-    def answer(models: dict[Any, Any]) -> dict[str, Any]:
-        return {
-            name: ((model.ladder.ultimates - model.ladder.latest).sum(), model.std_error)
-            for (name, _), model in models.items()
-        }
-
-    return Entry(lambda: plain_models(table, None), answer)
+mack_from_table = partial(mack, from_table=True)
 
 
 def mack_tables(data: Path, _: Any) -> Entry:

@@ -202,7 +202,7 @@ def gemact_fft(_: Path, exact: Any) -> Entry:
     def grids(terms: Terms) -> list[tuple[int, int]]:
         # Its grid must hold the whole tail.
         steps = [round(n * terms.limit / UNIT) for n in _STEPS[3:]]
-        return sorted((max(256, limits * n), n) for n in steps for limits in (8, 12))
+        return sorted((max(256, limits * n), n) for n in steps for limits in (8, 12, 16))
 
     return _on_least_grids(mean, grids, exact, 20)
 

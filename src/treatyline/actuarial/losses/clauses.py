@@ -75,13 +75,6 @@ class Reinstatements:
             premiums += band.rate * limits * (np.asarray(unexpired) if band.pro_rata_time else 1)
         return premiums
 
-    def year_premiums(self, layer: Layer, ceded: Floats) -> Floats:
-        """Return the same for whole years' cessions, where no band is pro rata to time."""
-        premiums = np.zeros_like(ceded)
-        for band in self.bands(layer.limit, layer.aal):
-            premiums += band.rate / layer.limit * band.used(ceded)
-        return premiums
-
 
 @dataclass(frozen=True)
 class IndexClause:

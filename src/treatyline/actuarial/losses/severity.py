@@ -91,7 +91,11 @@ class Gpd(_Excess):
 
     def inverse_survival(self, probability: ArrayLike) -> Floats:
         shape = self._nonzero_shape
-        return self.threshold + self.scale * np.expm1(-shape * _log(probability)) / shape
+        power = _log(probability) * -shape
+        # Away from shape 0 the quicker function loses no digit of a loss that counts.
+        is_plain = shape.ndim == 0 and abs(shape) > 0.05
+        growth = np.exp(power) - 1 if is_plain else np.expm1(power)
+        return growth * (self.scale / shape) + self.threshold
 
     def log_density(self, loss: Floats) -> Floats:
         hazard = self._hazard(loss - self.threshold, self.scale)

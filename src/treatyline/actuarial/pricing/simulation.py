@@ -33,21 +33,22 @@ def simulated(generators: Sequence[Generator], cover: Cover, years: int, seed: i
     if count.mean * years > _MOST_CELLS:
         raise NotComputable("it has too many claims to simulate that many years")
     reinstatements = cover.clauses.reinstatements
-    is_timed = any(band.pro_rata_time for band in reinstatements.bands(terms.limit, terms.aal))
+    bands = reinstatements.bands(terms.limit, terms.aal)
     ceded, reinstated = np.zeros(years), np.zeros(years)
 
     def simulate(block: tuple[int, slice]) -> None:
         number, own = block
         random, shape = stream(seed, *name, own.start), (number, own.stop - own.start)
-        chances = reach * (1 - random.random(shape))
+        chances = (random.random(shape) - 1) * -reach
         losses = terms.per_claim(generator.severity.inverse_survival(chances))
         ceded[own] = terms.per_year(losses.sum(axis=0))
-        if is_timed:
+        if any(band.pro_rata_time for band in bands):
             unexpired = 1 - np.sort(random.random(shape[::-1]))
             premiums = reinstatements.premiums(terms, terms.in_order(losses.T), unexpired)
             reinstated[own] = premiums.sum(axis=1)
         else:
-            reinstated[own] = reinstatements.year_premiums(terms, ceded[own])
+            for band in bands:
+                reinstated[own] += band.used(ceded[own]) * (band.rate / terms.limit)
 
     in_threads(simulate, list(_blocks(count, years, stream(seed, *name))))
     estimate, ordered = from_years(ceded, reinstated, None, cover.clauses), np.sort(ceded)
