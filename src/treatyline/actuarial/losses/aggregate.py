@@ -171,14 +171,18 @@ class AggregateLoss:
 
     @cached_property
     def _moments(self) -> tuple[float, float]:
-        terms, developing, counts = self.terms, self.developing, self.counts
-        late = self.claims.rows if self._has_late_claims else NO_CLAIMS
+        terms, developing = self.terms, self.developing
+        late = self.claims.rows if self.counts.share > 0 else NO_CLAIMS
         if late is not None and terms.aal > 0:
+            counts, share, reported, known = self.counts.arguments
             moments = paid_moments.settled_moments(
-                *counts.arguments,
+                counts,
+                share,
+                reported,
+                known,
                 late,
                 NO_CLAIMS if developing is None else developing.rows,
-                min(terms.limit, terms.aad + terms.aal),
+                terms.limit,
                 terms.aad,
                 terms.aal,
                 self.coarse,

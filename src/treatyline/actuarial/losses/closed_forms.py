@@ -24,7 +24,8 @@ Law = tuple[int, float, float, float, float]
 def claim_moments(claims: Floats, limits: Floats, order: int) -> Floats:
     """Return E min((X - retention)+, limit, room) ** order / reach, claims by limits.
 
-    A claim is a row: its law, retention, room and reach. That of an open claim has no reach.
+    A claim is a row: its law, retention, room and reach. An open claim is lognormal from 0, and
+    its reach is NaN, since it is not known to reach the layer.
     """
     moments = np.empty((len(claims), len(limits)))
     for row in range(len(claims)):

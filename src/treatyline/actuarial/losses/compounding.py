@@ -168,25 +168,28 @@ def compound(
         half *= 2
     if 2 * half > len(roots):
         raise ValueError("too few roots of unity for the grid")
-    damping, decay = np.empty(size), math.exp(-_TILT / size)
+    if len(late) and len(late) != len(counts):
+        raise ValueError("each generator needs both its count and its claim")
+    damping, decay, last = np.empty(size), math.exp(-_TILT / size), 1.0
     for n in range(size):
-        damping[n] = damping[n - 1] * decay if n % 64 else math.exp(-_TILT / size * n)
-    spectra = np.empty((len(late), half), np.complex128)
+        damping[n] = last = last * decay if n & 255 else math.exp(-_TILT / size * n)
+    spectra = np.empty((max(len(late), 1), half), np.complex128)
     for g in range(len(late)):
         _spectrum(late[g], step, stride, damping, roots, spectra[g])
     if len(late):
         total = generating_function(counts, share, reported, known, spectra)
     else:
         total = np.ones(half, np.complex128)
-    own = np.empty(half, np.complex128)
+    own = spectra[0]
     for claim in range(len(developing)):
         _spectrum(developing[claim], step, stride, damping, roots, own)
         for n in range(half):
             total[n] *= own[n]
     _invert(total, roots)
-    masses = np.empty(size)
+    masses = damping
     for n in range(size):
-        masses[n] = (total[n].real if n < half else total[n - half].imag) / (half * damping[n])
+        damped = total[n].real if n < half else total[_unsigned(n - half)].imag
+        masses[n] = damped / (half * damping[n])
     return masses
 
 
@@ -195,11 +198,10 @@ def _exponentiate(values: Complexes) -> None:
 
     That multiplies rounding errors by the largest value, as forming the exponent already has.
     """
-    largest, halvings, scale = 0.0, 0, 1.0
+    halvings, scale = 0, 1.0
     for n in range(len(values)):
-        largest = max(largest, abs(values[n].real) + abs(values[n].imag))
-    while largest * scale > 1:
-        halvings, scale = halvings + 1, scale / 2
+        while (abs(values[n].real) + abs(values[n].imag)) * scale > 1:
+            halvings, scale = halvings + 1, scale / 2
     for n in range(len(values)):
         # Divide the series by the real quadratic that has this root, and take the remainder there.
         x, y = values[n].real * scale, values[n].imag * scale

@@ -19,7 +19,8 @@ MOMENT_POINTS, MAX_POINTS = 2**11, 2**20
 _STEPS_PER_CLAIM = 200
 FEWEST_STEPS_PER_CLAIM = 20
 _COARSENING, _COARSE_SLACK = 8, 0.01
-_FIRST_STEPS, _FIRST_STEPS_PER_CLAIM = 32, 6
+# A limit has a multiple of 4 steps, and enough for a stencil on the coarsest grid.
+_FIRST_STEPS, _FIRST_STEPS_PER_CLAIM = 20, 10
 # The doubt is 15 times the term that is cancelled last, as a part of the moment.
 _MEAN_DOUBT, _VARIANCE_DOUBT, _COARSE_DOUBT = 4e-6, 2e-5, 1e-4
 # A thinner annual limit, as a part of the annual terms, would be lost in a difference of moments.
@@ -37,13 +38,16 @@ def settled_moments(
     known: float,
     late: Floats,
     developing: Floats,
-    cap: float,
+    limit: float,
     aad: float,
     aal: float,
     coarse: bool,
     roots: Complexes,
 ) -> tuple[float, float]:
     """Return NaN where one fine grid must do. Claims are rows, as `claim_moments` takes them."""
+    if len(late) and len(late) != len(counts):
+        raise ValueError("each generator needs both its count and its claim")
+    cap = min(limit, aad + aal)
     caps = np.full(1, cap)
     first, second = claim_moments(late, caps, 1).ravel(), claim_moments(late, caps, 2)
     whole, spread = 0.0, 0.0

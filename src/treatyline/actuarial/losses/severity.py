@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -70,7 +71,7 @@ class _Excess(_Compiled):
     shape: float
     _kind: ClassVar[int]
 
-    @property
+    @cached_property
     def parameters(self) -> closed_forms.Law:
         return self._kind, float(self.threshold), float(self.scale), float(self.shape), math.inf
 
@@ -149,7 +150,7 @@ class Pareto(_Compiled):
     def with_parameters(self, scale: Any, shape: Any) -> Self:
         return replace(self, shape=shape)
 
-    @property
+    @cached_property
     def parameters(self) -> closed_forms.Law:
         threshold = float(self.threshold)
         return closed_forms.PARETO, threshold, threshold, float(self.shape), float(self.cap)
