@@ -115,4 +115,5 @@ def test_no_figure_depends_on_what_was_valued_before():
     for law, _ in LAWS.values():
         used, fresh = (claims_of(Layer(120, 80, 37.3, 203.9), law, 2, 9) for _ in range(2))
         figures(used, 0.7)
-        assert figures(pickle.loads(pickle.dumps(used)), 0.4) == figures(fresh, 0.4)
+        sent = pickle.loads(pickle.dumps(used))
+        assert figures(used, 0.4) == figures(sent, 0.4) == figures(fresh, 0.4)

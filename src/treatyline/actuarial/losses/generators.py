@@ -41,6 +41,10 @@ class _Claims:
     _known_moments: dict[tuple[float, int], Floats]
     _last_grid: tuple[tuple[float, int, float], Floats] | None = None
 
+    def __getstate__(self) -> dict[str, object]:
+        """A curve is quicker to work out again than to send."""
+        return vars(self) | {"_last_grid": None}
+
     def moments(self, cap: float, order: int = 1) -> Floats:
         """Return, per kind, a moment of one claim's excess over the retention up to `cap`."""
         if (cap, order) not in self._known_moments:
