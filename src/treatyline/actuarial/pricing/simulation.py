@@ -14,7 +14,7 @@ from treatyline.actuarial.losses.generators import Generator
 from treatyline.actuarial.pricing.covers import Cover
 from treatyline.actuarial.pricing.estimates import Estimate, from_years
 from treatyline.actuarial.pricing.modelled import LEVEL, claims_to
-from treatyline.actuarial.sampling import quantile, quantile_error, stream
+from treatyline.actuarial.sampling import quantile, quantile_error, quantile_rank, stream
 from treatyline.actuarial.threads import in_threads
 
 _CELLS_AT_ONCE = 2**16
@@ -51,7 +51,11 @@ def simulated(generators: Sequence[Generator], cover: Cover, years: int, seed: i
                 reinstated[own] += band.used(ceded[own]) * (band.rate / terms.limit)
 
     in_threads(simulate, list(_blocks(count, years, stream(seed, *name))))
-    estimate, ordered = from_years(ceded, reinstated, None, cover.clauses), np.sort(ceded)
+    estimate = from_years(ceded, reinstated, None, cover.clauses)
+    # The quantile and its error read only the worst years.
+    rest = max(quantile_rank(years, LEVEL) - math.isqrt(years) - 2, 0)
+    ordered = np.partition(ceded, rest)
+    ordered[rest:].sort()
     if math.isinf(exact_sd):
         # A sample's variance is finite even where the law's is not.
         estimate = replace(estimate, sd=math.inf)
