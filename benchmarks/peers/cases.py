@@ -109,7 +109,7 @@ def serve(entries: dict[str, Any]) -> None:
     del result
     for _ in sys.stdin:
         wall, cpu, runs = time.perf_counter(), time.process_time(), 0
-        while not runs or time.perf_counter() - wall < 0.1:
+        while not runs or time.perf_counter() - wall < 0.25:
             entry.run()
             runs += 1
         taken = time.perf_counter() - wall, time.process_time() - cpu

@@ -45,6 +45,12 @@ def quantile_error(ordered: Floats, level: float) -> float:
     return float(ordered[high - 1] - ordered[low - 1]) / (2 * 1.96)
 
 
+def standard_deviation(sample: Floats) -> float:
+    """Like numpy's, but piece by piece: copying a large sample takes longer than the sums."""
+    mean, pieces = sample.mean(), np.array_split(sample, len(sample) // 2**15 + 1)
+    return math.sqrt(math.fsum(((piece - mean) ** 2).sum() for piece in pieces) / len(sample))
+
+
 def tail_mean(ordered: Floats, level: float) -> float:
     """Return the TVaR of a sorted sample."""
     var = quantile(ordered, level)

@@ -9,6 +9,7 @@ import numpy as np
 from treatyline.actuarial import Floats
 from treatyline.actuarial.losses.clauses import Clauses
 from treatyline.actuarial.pricing.accounts import Returns
+from treatyline.actuarial.sampling import standard_deviation
 
 
 @dataclass(frozen=True)
@@ -46,8 +47,8 @@ def from_years(
         return Returns(*(premium * average(rate) for rate in rates))
 
     mean = average(ceded)
-    sd = math.sqrt(average((ceded - mean) ** 2)) if len(ceded) > 1 else math.nan
-    return Estimate(mean, sd, average(reinstated), returns)
+    sd = standard_deviation(ceded) if weights is None else math.sqrt(average((ceded - mean) ** 2))
+    return Estimate(mean, sd if len(ceded) > 1 else math.nan, average(reinstated), returns)
 
 
 def blend(experience: Estimate, exposure: Estimate, claims: float, constant: float) -> Estimate:

@@ -14,7 +14,13 @@ from treatyline.actuarial.losses.generators import Generator
 from treatyline.actuarial.pricing.covers import Cover
 from treatyline.actuarial.pricing.estimates import Estimate, from_years
 from treatyline.actuarial.pricing.modelled import LEVEL, claims_to
-from treatyline.actuarial.sampling import quantile, quantile_error, quantile_rank, stream
+from treatyline.actuarial.sampling import (
+    quantile,
+    quantile_error,
+    quantile_rank,
+    standard_deviation,
+    stream,
+)
 from treatyline.actuarial.threads import in_threads
 
 _CELLS_AT_ONCE = 2**16
@@ -61,7 +67,7 @@ def simulated(generators: Sequence[Generator], cover: Cover, years: int, seed: i
         estimate = replace(estimate, sd=math.inf)
     figures = {
         "std_error": estimate.sd / math.sqrt(years),
-        "reinstatement_error": float(reinstated.std()) / math.sqrt(years),
+        "reinstatement_error": standard_deviation(reinstated) / math.sqrt(years),
         "q995": quantile(ordered, LEVEL),
         "q995_error": quantile_error(ordered, LEVEL),
     }
