@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from treatyline.actuarial import NotComputable
+from treatyline.actuarial import Floats, NotComputable
 from treatyline.actuarial.losses.aggregate import year_loss
 from treatyline.actuarial.losses.frequency import Frequency
 from treatyline.actuarial.losses.generators import Generator
@@ -57,11 +57,7 @@ def simulated(generators: Sequence[Generator], cover: Cover, years: int, seed: i
                 reinstated[own] += band.used(ceded[own]) * (band.rate / terms.limit)
 
     in_threads(simulate, list(_blocks(count, years, stream(seed, *name))))
-    estimate = from_years(ceded, reinstated, None, cover.clauses)
-    # The quantile and its error read only the worst years.
-    rest = max(quantile_rank(years, LEVEL) - math.isqrt(years) - 2, 0)
-    ordered = np.partition(ceded, rest)
-    ordered[rest:].sort()
+    estimate, ordered = from_years(ceded, reinstated, None, cover.clauses), _worst_in_order(ceded)
     if math.isinf(exact_sd):
         # A sample's variance is finite even where the law's is not.
         estimate = replace(estimate, sd=math.inf)
@@ -72,6 +68,17 @@ def simulated(generators: Sequence[Generator], cover: Cover, years: int, seed: i
         "q995_error": quantile_error(ordered, LEVEL),
     }
     return replace(estimate, figures=figures, is_partial=estimate.mean == 0)
+
+
+def _worst_in_order(ceded: Floats) -> Floats:
+    """Sort the years that the quantile and its error read. The others are left at 0."""
+    years = len(ceded)
+    needed = min(years - quantile_rank(years, LEVEL) + math.isqrt(years) + 3, years)
+    # Any part of the years gives a bound, and the last, which have most claims, a close one.
+    bound = np.partition(ceded[-8 * needed :], -needed)[-needed]
+    worst, ordered = np.sort(ceded[ceded >= bound]), np.zeros(years)
+    ordered[-len(worst) :] = worst
+    return ordered
 
 
 def _blocks(
