@@ -1,5 +1,6 @@
 """What all assets share: the partitions, the progress log, and how results are recorded."""
 
+import gc
 import logging
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -52,6 +53,8 @@ def step(*specs: dg.AssetSpec) -> Callable[[Callable[[Draft], Results]], dg.Asse
                 return
             with draft.reading_only(inputs), refusals_as_failures():
                 yield from compute(draft)
+            # A step's models refer to each other, and would hold their arrays until much later.
+            gc.collect()
 
         return results
 

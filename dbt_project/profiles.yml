@@ -4,7 +4,7 @@ treatyline:
     close:
       type: duckdb
       path: "{{ env_var('TREATYLINE_DATABASE', 'close.duckdb') }}"
-      threads: 1
+      threads: 2
       config_options:
         autoinstall_known_extensions: false
       settings:

@@ -3,9 +3,11 @@
 import logging
 import time
 import warnings
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
+from itertools import islice
 from typing import Any
 
 from treatyline.actuarial.workers import using
@@ -26,16 +28,18 @@ class Cluster:
         self.tasks = 0
 
     def map(self, work: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
-        if not (tasks := list(tasks)):
-            return
         # Not scattered: only the result of a task can be made again when its worker is lost.
         shared = self._submit(bytes, parcels.packed_work(work))
         with self._explained():
             most = 2 * max(self._threads(), 2)
         sent = (self._submit(parcels.run_task, shared, parcels.packed(task)) for task in tasks)
-        for future in parcels.ahead(sent, lambda: most):
+        # Enough tasks are out to keep all busy, and too few to fill the memory with results.
+        waiting = deque(islice(sent, most))
+        while waiting:
+            outcome = self._result(waiting.popleft())
+            waiting.extend(islice(sent, 1))
             self.tasks += 1
-            yield parcels.unpacked(self._result(future))
+            yield parcels.unpacked(outcome)
 
     def _threads(self) -> int:
         return sum(self._client.nthreads().values())

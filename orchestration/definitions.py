@@ -1,5 +1,6 @@
 """What Dagster loads. The command line and the UI run this one job."""
 
+import gc
 import os
 from collections.abc import Generator
 from contextlib import ExitStack, contextmanager
@@ -52,6 +53,8 @@ _MODULES = [
     lineage,
     publication,
 ]
+# Extracts of this size are sure to need workers, which can start while they are read.
+_LARGE_BYTES = 1_000_000
 _ASSETS = dg.load_assets_from_modules(_MODULES)
 
 
@@ -76,7 +79,10 @@ class DraftResource(dg.ConfigurableResource[Draft]):
             parcels.prepare()
             with refusals_as_failures():
                 address = run.tags.get(SCHEDULER) or os.environ.get(SCHEDULER_VARIABLE)
-                stack.enter_context(cluster(address) if address else local_workers())
+                is_large = draft.size > _LARGE_BYTES
+                stack.enter_context(cluster(address) if address else local_workers(is_large))
+            # What is loaded by now lasts, so later collections need not walk it.
+            gc.freeze()
             draft.reason = run.tags.get(REASON)
             draft.step = lambda: dg.OpExecutionContext.get().op.name
             yield draft

@@ -1,18 +1,25 @@
 """This machine's other cores, which a close takes on once it proves large enough."""
 
+import gc
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
 from functools import cache, partial
 from importlib import import_module
+from itertools import islice
 from typing import Any
 
+import numpy as np
+
+from treatyline.actuarial.losses.contracts import Layer
 from treatyline.actuarial.workers import using
 from treatyline.errors import WrongCall
 from treatyline.orchestration import parcels
@@ -22,6 +29,7 @@ WORKERS_VARIABLE = "TREATYLINE_WORKERS"
 _MOST_BY_DEFAULT = 4
 # A worker takes about this long to start, so less work is quicker without any.
 _WORTHWHILE_SECONDS = 3.0
+_MOST_AHEAD, _SWITCH_SECONDS = 4, 0.0005
 
 
 def worker_count() -> int:
@@ -34,51 +42,64 @@ def worker_count() -> int:
 
 
 class LocalWorkers:
-    """Tasks run in this process until workers are ready, and again if one of them is lost."""
+    """This process is one of the `count`. It runs every task while the others are not there."""
 
     def __init__(self, count: int) -> None:
-        self._count, self._seconds = count, 0.0
+        self._others, self._seconds = count - 1, 0.0
         self._pool: ProcessPoolExecutor | None = None
         self._greetings: list[Future[int]] = []
 
     def map(self, work: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
-        parcel = cache(partial(parcels.packed_work, work))
-        sent = ((task, self._send(parcel, task)) for task in tasks)
-        for task, future in parcels.ahead(sent, lambda: 2 * self._count * self._are_ready):
-            try:
-                outcome = future and future.result()
-            except BrokenProcessPool:
-                outcome = None
-            yield parcels.unpacked(outcome) if outcome else self._run_here(work, task)
-
-    @property
-    def _are_ready(self) -> bool:
-        return any(greeting.done() for greeting in self._greetings)
+        parcel, rest = cache(partial(parcels.packed_work, work)), iter(tasks)
+        coming = deque(islice(rest, self._others + 2))
+        # Each task with its future, or each result with None.
+        begun: deque[tuple[Any, Future[bytes] | None]] = deque()
+        while coming or begun:
+            is_full = not coming or len(begun) > _MOST_AHEAD * (self._others + 1)
+            if begun and (is_full or not (head := begun[0][1]) or head.done()):
+                held, future = begun.popleft()
+                yield self._result(work, held, future) if future else held
+                continue
+            task = coming.popleft()
+            coming.extend(islice(rest, 1))
+            busy = sum(not future.done() for _, future in begun if future)
+            # A second task keeps a worker busy while we are, unless it is among the last.
+            room = self._others * (2 if len(coming) > self._others else 1) if coming else 0
+            future = self._send(parcel, task) if busy < room else None
+            begun.append((task, future) if future else (self._run_here(work, task), None))
 
     def _send(self, work: Callable[[], bytes], task: Any) -> Future[bytes] | None:
-        if self._pool and self._are_ready:
+        if self._pool and any(greeting.done() for greeting in self._greetings):
             with suppress(BrokenProcessPool):
                 return self._pool.submit(parcels.run_task, work(), parcels.packed(task))
             self._greetings = []
         return None
 
+    def _result(self, work: Callable[[Any], Any], task: Any, future: Future[bytes]) -> Any:
+        with suppress(BrokenProcessPool):
+            return parcels.unpacked(future.result())
+        return work(task)
+
     def _run_here(self, work: Callable[[Any], Any], task: Any) -> Any:
         start = time.monotonic()
         result = work(task)
         self._seconds += time.monotonic() - start
-        if self._count > 1 and not self._pool and self._seconds > _WORTHWHILE_SECONDS:
-            self._start()
+        if self._seconds > _WORTHWHILE_SECONDS:
+            self.hire()
         return result
 
-    def _start(self) -> None:
+    def hire(self) -> None:
+        if self._pool or not self._others:
+            return
         try:
-            # A fork would copy DuckDB's threads' locks, and the lock on the quarter.
-            self._pool = ProcessPoolExecutor(
-                self._count, multiprocessing.get_context("spawn"), _serve
-            )
-            self._greetings = [self._pool.submit(os.getpid) for _ in range(self._count)]
+            # A fork would copy the locks of DuckDB's threads, and the lock on the quarter.
+            spawn = multiprocessing.get_context("spawn")
+            self._pool = ProcessPoolExecutor(self._others, spawn, _serve)
+            self._greetings = [self._pool.submit(os.getpid) for _ in range(self._others)]
         except (OSError, NotImplementedError, BrokenProcessPool):
-            self._count = 1
+            self._others = 0
+        # A thread reads results in small pieces, and waits for a busy interpreter before each.
+        sys.setswitchinterval(_SWITCH_SECONDS)
 
     def dismiss(self) -> None:
         if self._pool:
@@ -86,9 +107,11 @@ class LocalWorkers:
 
 
 @contextmanager
-def local_workers() -> Iterator[None]:
+def local_workers(at_once: bool = False) -> Iterator[None]:
     workers = LocalWorkers(worker_count())
     try:
+        if at_once:
+            workers.hire()
         with using(workers):
             yield
     finally:
@@ -106,3 +129,6 @@ def _serve() -> None:
     threading.Thread(target=end_with_the_close, daemon=True).start()
     import_module("treatyline.rebuild")
     parcels.prepare()
+    # Loading numba takes a second, which is free while the close is still reading.
+    Layer(0.0, aad=1.0).in_years(np.ones(1), np.zeros(1, int))
+    gc.freeze()

@@ -2,10 +2,9 @@
 
 import gc
 import pickle
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any
 
 import cloudpickle
 import numpy as np
@@ -13,8 +12,6 @@ from threadpoolctl import ThreadpoolController
 
 from treatyline.book.revisions import software, software_changes
 from treatyline.errors import Refusal
-
-Sent = TypeVar("Sent")
 
 
 def packed(value: object) -> bytes:
@@ -58,14 +55,3 @@ def prepare() -> None:
     ThreadpoolController().limit(limits=1, user_api="blas")
     # A close makes millions of lasting objects, and collecting often would walk them each time.
     gc.set_threshold(200_000, 20, 100)
-
-
-def ahead(sent: Iterable[Sent], most: Callable[[], int]) -> Iterator[Sent]:
-    """Stay some tasks ahead of the reader: enough to keep all busy, too few to fill the memory."""
-    waiting: deque[Sent] = deque()
-    for one in sent:
-        waiting.append(one)
-        while len(waiting) > most():
-            yield waiting.popleft()
-    while waiting:
-        yield waiting.popleft()

@@ -56,6 +56,11 @@ class Draft:
     def extracts(self) -> Extracts:
         return find_extracts(self.book, self.quarter)
 
+    @property
+    def size(self) -> int:
+        """Of its input files, in bytes."""
+        return sum((self.book / file).stat().st_size for file in self.extracts.files)
+
     def copy_inputs(self) -> None:
         """Every later step reads these copies, so an edit during the close cannot slip in."""
         for file in self.extracts.files:
