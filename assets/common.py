@@ -55,6 +55,7 @@ def step(*specs: dg.AssetSpec) -> Callable[[Callable[[Draft], Results]], dg.Asse
                 yield from compute(draft)
             # A step's models refer to each other, and would hold their arrays until much later.
             gc.collect()
+            gc.freeze()
 
         return results
 

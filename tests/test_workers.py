@@ -60,14 +60,14 @@ def test_local_workers_take_over_and_a_lost_one_loses_nothing(monkeypatch):
         raise NotComputable("it is too heavy")
 
     def fatal(number):
-        if number == 3 and os.getpid() != here:
+        if os.getpid() != here:
             os.kill(os.getpid(), signal.SIGKILL)
         return number * number
 
     with local_workers.local_workers():
         assert next((pid for pid in spread(slowly, range(2000)) if pid != here), None)
         with pytest.raises(NotComputable, match="too heavy"):
-            list(spread(refuse, [1]))
+            list(spread(refuse, range(4)))
         for _ in range(2):
             assert list(spread(fatal, range(9))) == [n * n for n in range(9)]
 

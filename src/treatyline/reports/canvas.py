@@ -12,6 +12,7 @@ import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import EngFormatter, FuncFormatter
 
 Rows = Sequence[Mapping[str, Any]]
@@ -52,9 +53,11 @@ def drawing(height: float = 3.0) -> Iterator[Chart]:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         # The browser draws the text, with fonts of its own.
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(6.2, height), layout="constrained")
+        figure = Figure(figsize=(6.2, height))
         chart.axes = figure.subplots()
         yield chart
+        # Given the engine as its own, a figure would be drawn twice.
+        ConstrainedLayoutEngine().execute(figure)
         text = io.StringIO()
         figure.savefig(
             text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
@@ -71,6 +74,7 @@ def write_picture(path: Path, parts: int, draw: Callable[[FigureBase, int], None
             draw(part, number)
         if kind in ("png", "pdf"):
             picture = io.BytesIO()
+            ConstrainedLayoutEngine().execute(figure)
             figure.savefig(picture, format=kind)
     if kind in ("png", "pdf"):
         path.write_bytes(picture.getvalue())

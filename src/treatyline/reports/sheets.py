@@ -25,6 +25,7 @@ _PERCENTAGES = ("share", "_gap", "probability", "loss_ratio", "_change", "covera
 _MONEY = ("quota_share", "cost_change", "var995_change", "net_premium_change", "scr_change")
 _RATIOS = ("rate", "factor", "to_ultimate", "sigma", "_claims")
 _NOT_IN_XML = r"[\x00-\x08\x0b-\x1f\x{FFFE}\x{FFFF}]"
+_AWKWARD = f"[&<>]|_x|{_NOT_IN_XML}"
 
 
 @dataclass(frozen=True)
@@ -74,30 +75,34 @@ def write_sheets(
                     part.write(text.encode())
 
 
-def _lay_out(book: Any, connection: Connection, sheet: Sheet) -> dict[str, str]:
-    """Add the sheet without its rows. Return each column's type."""
+def _lay_out(book: Any, connection: Connection, sheet: Sheet) -> list[str]:
+    """Add the sheet without its rows. Return SQL for each column's cells."""
     columns = {name: kind for name, kind, *_ in run(connection, f"describe {sheet.query}")}
-    sizes = ", ".join(
-        f'max(abs("{name}"))'
-        if kind == "DOUBLE"
-        else f'max(length("{name}"))'
-        if kind == "VARCHAR"
-        else "null"
-        for name, kind in columns.items()
-    )
-    [largest] = run(connection, f"select {sizes}, count(*) from ({sheet.query})")
-    own = book.add_worksheet(sheet.name)
+    surveys = ", ".join(_survey(f'"{name}"', kind) for name, kind in columns.items())
+    [found] = run(connection, f"select {surveys}, count(*) from ({sheet.query})")
+    own, contents = book.add_worksheet(sheet.name), []
     for index, (name, kind) in enumerate(columns.items()):
-        number_format = _number_format(name, kind, largest[index] or 0)
-        longest = (largest[index] or 0) if kind == "VARCHAR" else 0
+        size, is_awkward = found[2 * index] or 0, found[2 * index + 1]
+        number_format = _number_format(name, kind, size)
+        longest = size if kind == "VARCHAR" else 0
         width = min(max(len(name) + 4, longest + 2, 17 if "#" in number_format else 11), 100)
         own.set_column(index, index, width, book.add_format({"num_format": number_format}))
+        contents.append(_content(f'"{name}"', kind, is_awkward))
     own.write_row(0, 0, list(columns), heading(book))
     if sheet.note:
         own.write(0, len(columns) + 1, sheet.note)
     own.freeze_panes(1, 1)
     own.autofilter(0, 0, sheet.rows, len(columns) - 1)
-    return columns
+    return contents
+
+
+def _survey(value: str, kind: str) -> str:
+    """Return SQL for a column's largest size, and whether any value needs special care."""
+    if kind == "DOUBLE":
+        return f"max(abs({value})), not bool_and(isfinite({value}))"
+    if kind == "VARCHAR":
+        return f"max(length({value})), bool_or(regexp_matches({value}, '{_AWKWARD}'))"
+    return "null, true"
 
 
 def _number_format(column: str, kind: str, largest: float) -> str:
@@ -110,9 +115,7 @@ def _number_format(column: str, kind: str, largest: float) -> str:
     return "0.0000" if is_small or column.endswith(_RATIOS) else "#,##0.00"
 
 
-def _with_rows(
-    xml: str, connection: Connection, sheet: Sheet, columns: dict[str, str]
-) -> Iterator[str]:
+def _with_rows(xml: str, connection: Connection, sheet: Sheet, columns: list[str]) -> Iterator[str]:
     # Excel gives a column's format only to its empty cells, so each cell names it again.
     styles = {
         index: style
@@ -121,8 +124,8 @@ def _with_rows(
     }
     cells = ", ".join(
         f"""'<c r="{xl_col_to_name(index)}' || sheet_row || '" s="{styles.get(index, 0)}"'
-            || {_content(f'"{name}"', kind)} || '</c>'"""
-        for index, (name, kind) in enumerate(columns.items())
+            || {content} || '</c>'"""
+        for index, content in enumerate(columns)
     )
     last = xl_col_to_name(len(columns) + 1 if sheet.note else len(columns) - 1)
     xml = re.sub(r'(?<=<dimension ref=")[^"]*', f"A1:{last}{sheet.rows + 1}", xml)
@@ -138,25 +141,29 @@ def _with_rows(
     yield middle + end
 
 
-def _content(value: str, kind: str) -> str:
+def _content(value: str, kind: str, is_awkward: bool) -> str:
     """Return SQL for the rest of a cell's tag, and its value."""
     if kind == "BOOLEAN":
         return f"""' t="b"><v>' || {value}::integer || '</v>'"""
     if kind == "DATE":
         return f"'><v>' || ({value} - date '1899-12-30') || '</v>'"
     number = f"'><v>' || {value} || '</v>'"
-    if kind == "DOUBLE":
-        return f"""if(isinf({value}) or isnan({value}), ' t="e"><v>#NUM!</v>', {number})"""
-    if kind.endswith(("INT", "INTEGER")) or kind.startswith("DECIMAL"):
+    if kind == "DOUBLE" and is_awkward:
+        return f"""if(not isfinite({value}), ' t="e"><v>#NUM!</v>', {number})"""
+    if kind.endswith(("INT", "INTEGER", "DOUBLE")) or kind.startswith("DECIMAL"):
         return number
-    # Excel reads _x0009_ as a character, and XML has no other way to hold some of them.
     text = f"left({value}::varchar, {_LONGEST_TEXT})"
-    escaped = rf"regexp_replace({text}, '_(x[0-9A-Fa-f]{{4}})', '_x005F_\1', 'g')"
-    escaped = f"""array_to_string([
+    if is_awkward:
+        text = f"if(regexp_matches({text}, '{_AWKWARD}'), {_escaped(text)}, {text})"
+    return f"""' t="inlineStr"><is><t xml:space="preserve">' || {text} || '</t></is>'"""
+
+
+def _escaped(text: str) -> str:
+    # Excel reads _x0009_ as a character, and XML has no other way to hold some of them.
+    text = rf"regexp_replace({text}, '_(x[0-9A-Fa-f]{{4}})', '_x005F_\1', 'g')"
+    text = f"""array_to_string([
         if(regexp_matches(one, '{_NOT_IN_XML}'), printf('_x%04X_', unicode(one)), one)
-        for one in string_split({escaped}, '')], '')"""
+        for one in string_split({text}, '')], '')"""
     for character, entity in (("&", "&amp;"), ("<", "&lt;"), (">", "&gt;")):
-        escaped = f"replace({escaped}, '{character}', '{entity}')"
-    is_plain = f"not regexp_matches({text}, '[&<>]|_x|{_NOT_IN_XML}')"
-    return f"""' t="inlineStr"><is><t xml:space="preserve">'
-        || if({is_plain}, {text}, {escaped}) || '</t></is>'"""
+        text = f"replace({text}, '{character}', '{entity}')"
+    return text
