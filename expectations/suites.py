@@ -39,9 +39,11 @@ def validate(connection: Connection, table: Table, rules: Sequence[Rule]) -> dic
     with connection.sql(_query(table, rules)).to_arrow_reader(_BATCH_ROWS) as reader:
         for rows in reader:
             frame = pa.Table.from_batches([rows]).to_pandas(date_as_object=False)
-            result = batches.get_batch({"dataframe": frame}).validate(
-                suite, result_format="COMPLETE"
-            )
+            batch = batches.get_batch({"dataframe": frame})
+            # Asking for the rows at fault costs time even where there are none.
+            if batch.validate(suite, result_format="BOOLEAN_ONLY").success:
+                continue
+            result = batch.validate(suite, result_format="COMPLETE")
             for outcome in result.results:
                 positions = outcome.result.get("unexpected_index_list", [])
                 # An expectation that could not run comes back as a failure with no rows.

@@ -59,9 +59,9 @@ BOOKINGS = _intermediate("loss_states", "quarter_premiums")
 _MODELS = ("results.layer_models", "results.layer_links")
 BOOK_INPUTS = (*LAYER_INPUTS, *BOOKINGS, *_MODELS, POOLS)
 SELECTIONS = (*_intermediate("selections"), OVERRIDES)
-COVER_INPUTS = _intermediate(
-    "construction_cells", "construction_premiums", "selections", "inflation_scenarios"
-)
+[COVER_SELECTIONS, _SCENARIOS] = _intermediate("cover_selections", "inflation_scenarios")
+_CUBES = _intermediate("construction_cells", "construction_premiums")
+COVER_INPUTS = (*_CUBES, COVER_SELECTIONS, _SCENARIOS)
 PATTERNS = ("results.pattern_lines", "results.pattern_points")
 EVENTS = ("intermediate.int_event_losses", "staging.stg_event_splits")
 _PRICING = ("results.layer_reserves", "results.layer_links", *EVENTS)

@@ -124,19 +124,19 @@ def test_a_stress_that_costs_without_a_shock_or_falls_with_it_fails(loss):
     assert next(stress_tests([Shock("odd", 0.1, loss)], 100, math.nan, None)).verdict == "fail"
 
 
-def triangle_book(paths, tail=1.0):
-    claims, premiums = frames(product_cube(), premium_rows())
+def triangle_book(paths, tail=1.0, is_cover=False):
+    claims, premiums = frames(product_cube(noise=0.05), premium_rows())
     chosen = {
         "segment": "s",
-        "measure": "paid",
+        "measure": "psap" if is_cover else "paid",
         "selection": "tail",
         "value": tail,
         "reason": "why",
     }
-    tables = dict(
-        zip(rebuild.COVER_INPUTS, (claims[:0], premiums, pd.DataFrame([chosen]), None), strict=True)
-    )
+    claims, selections = claims if is_cover else claims[:0], pd.DataFrame([chosen])
+    tables = dict(zip(rebuild.COVER_INPUTS, (claims, premiums, selections, None), strict=True))
     tables |= {
+        rebuild.SELECTIONS[0]: selections,
         rebuild.CELLS: cells(upper(mack_square(0, 6))),
         rebuild.OVERRIDES: pd.DataFrame(columns=["override_id", "kind"]),
         rebuild.BOOKED: pd.DataFrame(columns=["segment", "best_estimate"]),
@@ -160,6 +160,11 @@ def test_a_judgement_that_carries_the_capital_is_found():
     found = [by_subject(reruns.sensitivities(triangle_book(5_000, tail))) for tail in (1.0, 1.5)]
     assert [own["s paid without tail"].verdict for own in found] == ["pass", "fail"]
     assert found[1]["the normal law"].verdict == "pass"
+
+
+def test_a_covers_selection_is_taken_away_too():
+    found = by_subject(reruns.sensitivities(triangle_book(1_000, 1.5, is_cover=True)))
+    assert "The reserve moves by -" in found["s psap without tail"].evidence
 
 
 LEAVES = "premium_reserve catastrophe lapse default_type1 default_type2 market life health intangible operational adjustment"

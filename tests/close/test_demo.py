@@ -1,5 +1,6 @@
 import math
 
+import openpyxl
 import pytest
 from scipy import stats
 
@@ -18,6 +19,12 @@ def test_the_book_has_the_promised_shape(demo):
     assert list(shape.values()) == [19, 57, 15, 3, 6, 4]
     for line in demo.rows("from marts.reserve_summary where level = 'lob' and ibnyr > 0"):
         assert 0.55 < (line["ultimate"] + line["unexpired_loss"]) / float(line["premium"]) < 0.85
+
+
+def test_the_workbook_shows_no_money_as_a_percentage(demo):
+    for sheet in openpyxl.load_workbook(demo.folder / "close.xlsx", read_only=True):
+        for cell in (cell for row in sheet.iter_rows(max_row=30) for cell in row):
+            assert not (cell.value and cell.number_format == "0.00%" and abs(cell.value) > 50)
 
 
 def test_the_planted_breaks_are_found_and_no_others(demo):

@@ -99,6 +99,8 @@ models:
       share of that which is written.
   - name: int_selections
     description: The selections on this close's triangles and origins.
+  - name: int_cover_selections
+    description: Those on construction covers, which a change to the others then leaves alone.
   - name: int_booked_reserves
     description: One row per segment that has a booked best estimate at the quarter end.
   - name: int_construction_cells

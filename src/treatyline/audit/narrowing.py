@@ -146,7 +146,8 @@ def _triangles(method: bool) -> Iterator[Edge]:
 
 
 def _covers() -> Iterator[Edge]:
-    for name in ("construction_cells", "construction_premiums", "selections", "booked_reserves"):
+    inputs = "construction_cells", "construction_premiums", "cover_selections", "booked_reserves"
+    for name in inputs:
         yield _own(f"intermediate.int_{name}", "segment")
 
 

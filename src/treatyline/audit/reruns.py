@@ -1,7 +1,7 @@
 """Work out the capital again with other random numbers, settings or judgements."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import groupby
 from operator import attrgetter
@@ -143,16 +143,17 @@ def _other_settings(base: Reserves) -> Iterator[tuple[str, Reserves]]:
 
 
 def _without_judgements(base: Reserves) -> Iterator[tuple[str, Reserves]]:
-    def without(table: str, rows: Any, segments: set[str]) -> Reserves:
+    def without(tables: Iterable[str], rows: Any, segments: set[str]) -> Reserves:
         kept = {name: own for name, own in base.positions.items() if name not in segments}
-        return Reserves(Amended(base.close, {table: rows}), kept)
+        return Reserves(Amended(base.close, dict.fromkeys(tables, rows)), kept)
 
     selections, overrides = base.close.read(*rebuild.SELECTIONS)
+    both = rebuild.SELECTIONS[0], rebuild.COVER_SELECTIONS
     for (segment, measure, name), rows in selections.groupby(["segment", "measure", "selection"]):
-        other = without(rebuild.SELECTIONS[0], selections.drop(rows.index), {segment})
+        other = without(both, selections.drop(rows.index), {segment})
         yield f"{segment} {measure} without {name}", other
     for name, rows in overrides[overrides["kind"] == "factor"].groupby("override_id"):
-        other = without(rebuild.OVERRIDES, overrides.drop(rows.index), set(rows["segment"]))
+        other = without([rebuild.OVERRIDES], overrides.drop(rows.index), set(rows["segment"]))
         yield f"without the override {name}", other
 
 

@@ -114,12 +114,18 @@ def schema_rules(table: Table) -> Iterator[Rule]:
 
 
 def find_broken(
-    connection: Connection, table: Table, rules: Iterable[Rule]
+    connection: Connection, table: Table, rules: Sequence[Rule]
 ) -> dict[Rule, list[int]]:
     """Run rules in SQL alone, for commands too small to be worth loading Great Expectations."""
-    query = f"""select row_id from (select row_id, {{}} as broken from typed_{table.name} as t)
-        where broken order by row_id limit {limits.FAULTS}"""
-    return {rule: [row for (row,) in run(connection, query.format(rule.broken))] for rule in rules}
+    # One query says which rules are broken at all, and that is seldom any.
+    flags = ", ".join(f"{rule.broken} as rule_{number}" for number, rule in enumerate(rules))
+    flagged = f"(select row_id, {flags} from typed_{table.name} as t)"
+    [found] = run(connection, f"select bool_or(columns(* exclude (row_id))) from {flagged}")
+    broken: dict[Rule, list[int]] = {rule: [] for rule in rules}
+    for number, rule in ((n, rule) for n, rule in enumerate(rules) if found[n]):
+        query = f"select row_id from {flagged} where rule_{number} order by 1 limit {limits.FAULTS}"
+        broken[rule] = [row for (row,) in run(connection, query)]
+    return broken
 
 
 def locate_faults(
