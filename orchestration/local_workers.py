@@ -15,11 +15,11 @@ from contextlib import contextmanager, suppress
 from functools import cache, partial
 from importlib import import_module
 from itertools import islice
+from multiprocessing.process import BaseProcess
 from typing import Any
 
-import numpy as np
-
-from treatyline.actuarial.losses.contracts import Layer
+from treatyline.actuarial.compiled import compile_all
+from treatyline.actuarial.threads import cores
 from treatyline.actuarial.workers import using
 from treatyline.errors import WrongCall
 from treatyline.orchestration import parcels
@@ -34,8 +34,7 @@ _MOST_AHEAD, _SWITCH_SECONDS = 4, 0.0005
 
 def worker_count() -> int:
     if not (asked := os.environ.get(WORKERS_VARIABLE)):
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return min(cores or 1, _MOST_BY_DEFAULT)
+        return min(cores(), _MOST_BY_DEFAULT)
     if not (asked.isdecimal() and int(asked)):
         raise WrongCall(f"{WORKERS_VARIABLE} is {asked!r}. Give a number of processes, from 1.")
     return int(asked)
@@ -48,6 +47,7 @@ class LocalWorkers:
         self._others, self._seconds = count - 1, 0.0
         self._pool: ProcessPoolExecutor | None = None
         self._greetings: list[Future[int]] = []
+        self._processes: list[BaseProcess] = []
 
     def map(self, work: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
         parcel, rest = cache(partial(parcels.packed_work, work)), iter(tasks)
@@ -95,13 +95,19 @@ class LocalWorkers:
             # A fork would copy the locks of DuckDB's threads, and the lock on the quarter.
             spawn = multiprocessing.get_context("spawn")
             self._pool = ProcessPoolExecutor(self._others, spawn, _serve)
+            earlier = multiprocessing.active_children()
             self._greetings = [self._pool.submit(os.getpid) for _ in range(self._others)]
+            self._processes = [p for p in multiprocessing.active_children() if p not in earlier]
         except (OSError, NotImplementedError, BrokenProcessPool):
             self._others = 0
         # A thread reads results in small pieces, and waits for a busy interpreter before each.
         sys.setswitchinterval(_SWITCH_SECONDS)
 
     def dismiss(self) -> None:
+        if not any(greeting.done() for greeting in self._greetings):
+            # They are still starting, and are not worth the wait.
+            for process in self._processes:
+                process.terminate()
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
 
@@ -129,6 +135,6 @@ def _serve() -> None:
     threading.Thread(target=end_with_the_close, daemon=True).start()
     import_module("treatyline.rebuild")
     parcels.prepare()
-    # Loading numba takes a second, which is free while the close is still reading.
-    Layer(0.0, aad=1.0).in_years(np.ones(1), np.zeros(1, int))
+    # After an install this takes many seconds, which are free while the close is still reading.
+    compile_all()
     gc.freeze()

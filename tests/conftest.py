@@ -3,8 +3,11 @@ import os
 import hypothesis
 import pytest
 
-# A developer's own history is no place for the tests' runs.
+# A developer's own history and cluster are no place for the tests' runs.
 os.environ.pop("TREATYLINE_HISTORY", None)
+os.environ.pop("TREATYLINE_SCHEDULER", None)
+# The tests already fill every core. The demo alone is closed with a worker.
+os.environ["TREATYLINE_WORKERS"] = "1"
 
 hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None

@@ -90,7 +90,7 @@ def test_a_triangle_has_the_same_digits_alone_as_among_others():
 
 def test_no_simulation_depends_on_the_number_of_threads(monkeypatch):
     def figures(cores):
-        monkeypatch.setattr(threads, "_cores", lambda: cores)
+        monkeypatch.setattr(threads, "cores", lambda: cores)
         cover = Cover("xl", Layer(15, 20, 5), Clauses(Reinstatements(2, (1.0,))))
         price = simulated([Generator("g", Frequency(4), Gpd(10, 8, 0.3))], cover, 20_000, 1)
         totals = project(cells(upper(mack_square(1, 6))), "odp_bootstrap", paths=12_000)["totals"]

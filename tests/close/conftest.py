@@ -28,7 +28,9 @@ def small(tmp_path_factory):
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
     book = tmp_path_factory.mktemp("demo")
-    output = treatyline("demo", book)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TREATYLINE_WORKERS", "2")
+        output = treatyline("demo", book)
     assert output.returncode == 0, output.stderr
     return Close(book, book / "closes" / "2025Q4" / "r1", output)
 

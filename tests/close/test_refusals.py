@@ -48,8 +48,8 @@ def test_a_blocking_data_check_stops_the_close(tmp_path):
 def test_a_failed_dbt_test_stops_the_close(tmp_path):
     defect = """
 from treatyline.actuarial.treaty import reserves
-sound = reserves._reserve
-reserves._reserve = lambda *arguments: sound(*arguments) | {"ibnyr": -1.0}
+sound = reserves.reserve_row
+reserves.reserve_row = lambda *arguments: sound(*arguments) | {"ibnyr": -1.0}
 """
     book = copy_small_book(tmp_path / "book")
     output = warm("close", book, "2025Q4", prelude=defect, whole_stack=True)

@@ -149,7 +149,7 @@ def test_the_next_close_and_a_signature_each_vouch_for_the_manifest(book):
 def test_an_emptied_manifest_is_refused(book):
     (book / "closes/2025Q4/r1/manifest.json").write_text("{}")
     output = warm("verify", book, "2025Q4")
-    assert (output.returncode, output.stderr.endswith("has been altered. Restore it.\n")) == (
+    assert (output.returncode, output.stderr.endswith("altered or moved. Restore it.\n")) == (
         1,
         True,
     )

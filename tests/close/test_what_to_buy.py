@@ -1,6 +1,7 @@
 """The worked book's best programme and panel, in the close and from `treatyline optimise`."""
 
 import io
+import json
 import math
 import shutil
 
@@ -17,6 +18,7 @@ from tests.support import (
     digests,
     treatyline,
 )
+from treatyline.book.revisions import output_digests
 
 
 def test_the_search_of_the_programme(worked):
@@ -137,6 +139,9 @@ def test_without_an_scr_only_profitability_can_be_sought(worked, tmp_path):
     book = shutil.copytree(worked.book, tmp_path / "book")
     with duckdb.connect(book / "closes" / "2025Q4" / "r1" / "close.duckdb") as connection:
         connection.execute("delete from intermediate.int_supplied_amounts where item = 'market'")
+    path = book / "closes/2025Q4/r1/manifest.json"
+    manifest = json.loads(path.read_text())
+    path.write_text(json.dumps(manifest | {"outputs": output_digests(path.parent)}))
     refused(1, "need the SCR", book)
     text = treatyline("optimise", book, "2025Q4", "--objective", "profitability").stdout
     for said in ("Best: option 7", "break-even need the SCR", "no best panel: it needs the SCR"):

@@ -15,6 +15,7 @@ import numpy as np
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 # No fast maths: it would let each processor round in its own way.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
+_kernels: list[Callable[..., Any]] = []
 
 
 def kernel(arguments: str, patience: int = 0) -> Callable[[_Function], _Function]:
@@ -39,9 +40,16 @@ def kernel(arguments: str, patience: int = 0) -> Callable[[_Function], _Function
             return compiled(*values)
 
         vars(call)["signature"] = f"({arguments},)"
+        _kernels.append(call)
         return cast(_Function, call)
 
     return decorate
+
+
+def compile_all() -> None:
+    """Compile the kernels imported so far, or load them. Other processes then find them cached."""
+    for function in _kernels:
+        _compiled(function)
 
 
 def fingerprint(function: Any) -> str:

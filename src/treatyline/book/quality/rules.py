@@ -114,9 +114,10 @@ def schema_rules(table: Table) -> Iterator[Rule]:
 
 
 def find_broken(
-    connection: Connection, table: Table, rules: Sequence[Rule]
+    connection: Connection, table: Table, rules: Iterable[Rule]
 ) -> dict[Rule, list[int]]:
     """Run rules in SQL alone, for commands too small to be worth loading Great Expectations."""
+    rules = list(rules)
     # One query says which rules are broken at all, and that is seldom any.
     flags = ", ".join(f"{rule.broken} as rule_{number}" for number, rule in enumerate(rules))
     flagged = f"(select row_id, {flags} from typed_{table.name} as t)"
