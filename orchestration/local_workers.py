@@ -82,7 +82,9 @@ class LocalWorkers:
 
     def _run_here(self, work: Callable[[Any], Any], task: Any) -> Any:
         start = time.monotonic()
-        result = work(task)
+        # A task's own tasks would queue behind its neighbours.
+        with using(None):
+            result = work(task)
         self._seconds += time.monotonic() - start
         if self._seconds > _WORTHWHILE_SECONDS:
             self.hire()

@@ -20,11 +20,11 @@ class Workers(Protocol):
         ...
 
 
-_hired: list[Workers] = []
+_hired: list[Workers | None] = [None]
 
 
 @contextmanager
-def using(workers: Workers) -> Iterator[None]:
+def using(workers: Workers | None) -> Iterator[None]:
     _hired.append(workers)
     try:
         yield
@@ -34,7 +34,8 @@ def using(workers: Workers) -> Iterator[None]:
 
 def spread(work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
     """Like `map`, which it is unless there are workers."""
-    return _hired[-1].map(work, tasks) if _hired else map(work, tasks)
+    workers = _hired[-1]
+    return workers.map(work, tasks) if workers else map(work, tasks)
 
 
 def spread_each(
