@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from treatyline.actuarial import NotComputable
+from treatyline.actuarial import LEVEL, NotComputable
 from treatyline.actuarial.losses.aggregate import AggregateLoss, year_loss
 from treatyline.actuarial.losses.clauses import Band, Clauses
 from treatyline.actuarial.losses.contracts import Layer
@@ -15,7 +15,6 @@ from treatyline.actuarial.pricing.accounts import Account
 from treatyline.actuarial.pricing.covers import Cover
 from treatyline.actuarial.pricing.estimates import Estimate
 
-LEVEL = 0.995
 _NOISE = 1e-9
 # With more claims a year, the quantile's grid is coarser than a claim.
 _MOST_CLAIMS = 10_000

@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from treatyline.actuarial import Floats, NotComputable
+from treatyline.actuarial import LEVEL, Floats, NotComputable
 from treatyline.actuarial.losses.aggregate import year_loss
 from treatyline.actuarial.losses.frequency import Frequency
 from treatyline.actuarial.losses.generators import Generator
 from treatyline.actuarial.pricing.covers import Cover
 from treatyline.actuarial.pricing.estimates import Estimate, from_years
-from treatyline.actuarial.pricing.modelled import LEVEL, claims_to
+from treatyline.actuarial.pricing.modelled import claims_to
 from treatyline.actuarial.sampling import (
     quantile,
     quantile_error,
