@@ -17,6 +17,10 @@ class NotComputable(Exception):
     """One figure has no sound value. The message is published as its reason."""
 
 
+def floats(*names: str) -> dict[str, str]:
+    return dict.fromkeys(names, "float64")
+
+
 def typed_frame(rows: Iterable[Mapping[str, Any]], types: Mapping[str, str]) -> pd.DataFrame:
     """Build a result whose columns and types are the same whatever its rows, or with none."""
     return pd.DataFrame(list(rows), columns=list(types)).astype(types)

@@ -7,7 +7,7 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullFormatter, ScalarFormatter
 
-from treatyline.reports.canvas import Rows, drawing, money_axis
+from treatyline.reports.canvas import Rows, drawing, money_axis, values
 
 # Beyond this, the report points to the workbook.
 _MOST_GENERATORS = 300
@@ -47,9 +47,9 @@ def chart(draw: Callable[[Axes, Rows], None], rows: Rows) -> Markup:
 
 
 def counts_by_year(axes: Axes, years: Rows) -> None:
-    places = _column(years, "year")
-    axes.bar(places, _column(years, "large_losses"), color="#c3ced8", label="In the history")
-    expected = _column(years, "expected_losses")
+    places = values(years, "year")
+    axes.bar(places, values(years, "large_losses"), color="#c3ced8", label="In the history")
+    expected = values(years, "expected_losses")
     axes.plot(places, expected, "_", ms=12, mew=2, color="#17324d", label="Expected by the fit")
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
@@ -59,17 +59,17 @@ def counts_by_year(axes: Axes, years: Rows) -> None:
 
 
 def estimates_by_k(axes: Axes, estimates: Rows, marked: int | None = None) -> None:
-    ks = _column(estimates, "k")
+    ks = values(estimates, "k")
     labels = {"hill": "Hill", "moment": "Moment", "qq": "QQ", "pickands": "Pickands"}
     for (name, label), colour in zip(labels.items(), _COLOURS, strict=True):
-        shape, band = _column(estimates, name), _column(estimates, f"{name}_band")
+        shape, band = values(estimates, name), values(estimates, f"{name}_band")
         axes.plot(ks, shape, color=colour, lw=1.2, label=label)
         if name in ("hill", "moment"):
             axes.fill_between(ks, shape - band, shape + band, color=colour, alpha=0.12, lw=0)
     if marked:
         axes.axvline(marked, color="#17324d", lw=0.8, ls=":")
     # Estimates from the very largest losses swing too far to set the scale.
-    hill = _column(estimates, "hill")
+    hill = values(estimates, "hill")
     axes.set(xlabel="Largest losses used", ylim=(-0.5, 1 + np.median(hill[hill > 0].tolist() or 0)))
     axes.yaxis.grid(True)
     axes.legend(loc="upper right", ncols=4, columnspacing=1)
@@ -79,16 +79,11 @@ def exceedance_curves(axes: Axes, points: Rows) -> None:
     years = sorted({point["uw_year"] for point in points}, reverse=True)
     for year, colour in zip(years, _COLOURS, strict=False):
         own = [point for point in points if point["uw_year"] == year]
-        periods = _column(own, "return_period")
-        axes.plot(periods, _column(own, "aep"), color=colour, label=str(year))
-        axes.plot(periods, _column(own, "oep"), "--", color=colour)
+        periods = values(own, "return_period")
+        axes.plot(periods, values(own, "aep"), color=colour, label=str(year))
+        axes.plot(periods, values(own, "oep"), "--", color=colour)
     axes.set(xscale="log", xlabel="Return period in years", xticks=[2, 10, 50, 200, 1000])
     axes.xaxis.set_major_formatter(ScalarFormatter())
     axes.xaxis.set_minor_formatter(NullFormatter())
     money_axis(axes.yaxis)
     axes.legend(loc="upper left")
-
-
-def _column(rows: Rows, name: str) -> np.ndarray:
-    """A missing figure leaves a gap."""
-    return np.array([row[name] for row in rows], float)

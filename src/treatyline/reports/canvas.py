@@ -93,7 +93,8 @@ def money_axis(axis: Any) -> None:
 
 
 def values(rows: Rows, column: str) -> Any:
-    return np.array([float(row[column] or 0) for row in rows])
+    """A missing figure leaves a gap."""
+    return np.array([row[column] for row in rows], float)
 
 
 def legend(axes: Axes, columns: int) -> None:

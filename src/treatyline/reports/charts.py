@@ -22,7 +22,7 @@ _MOST_LINES = 10
 def _part(rows: Rows, name: str) -> Floats:
     """IBNER may be negative, so it is stacked as one with the case reserves."""
     columns = ("outstanding", "ibner") if name == "known" else (name,)
-    return np.sum([values(rows, column) for column in columns], axis=0)
+    return np.nansum([values(rows, column) for column in columns], axis=0)
 
 
 def ultimate_by_year(years: Rows) -> Markup:

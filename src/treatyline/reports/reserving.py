@@ -92,7 +92,7 @@ def ranges(totals: Rows) -> Markup:
 
 def cash_flows(years: Rows) -> Markup:
     with drawing() as chart:
-        places, reserve = values(years, "years_ahead"), values(years, "reserve")
+        places, reserve = values(years, "years_ahead"), np.nan_to_num(values(years, "reserve"))
         chart.axes.bar(places, reserve, color="#2f6690", label="Reserve")
         unexpired = values(years, "unexpired_loss")
         chart.axes.bar(places, unexpired, bottom=reserve, color="#c3ced8", label="Unexpired loss")

@@ -120,9 +120,7 @@ class Details:
             places, psap = values(years, "manifestation_year"), values(years, "psap")
             chart.axes.bar(places, psap, color="#2f6690", label="PSAP")
             psnem = values(years, "psnem")
-            chart.axes.bar(
-                places, psnem, bottom=np.maximum(psap, 0), color="#e09f3e", label="PSNEM"
-            )
+            chart.axes.bar(places, psnem, bottom=np.fmax(psap, 0), color="#e09f3e", label="PSNEM")
             chart.axes.xaxis.set_major_locator(MaxNLocator(integer=True))
             money_axis(chart.axes.yaxis)
             legend(chart.axes, 2)

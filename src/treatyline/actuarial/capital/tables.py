@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from treatyline.actuarial import Floats, typed_frame
+from treatyline.actuarial import Floats, floats, typed_frame
 from treatyline.actuarial.capital import counterparty
 from treatyline.actuarial.capital.formula import Formula
 from treatyline.actuarial.capital.position import Position, segments
@@ -21,35 +21,31 @@ from treatyline.actuarial.capital.rules import QIS5_RULES, RULES
 Row = dict[str, Any]
 
 
-def _floats(*names: str) -> dict[str, str]:
-    return dict.fromkeys(names, "float64")
-
-
 _SAID = dict.fromkeys(("status", "reason", "secondary", "unchecked", "supplied"), "str")
 COLUMNS = {
     "provisions": {"segment": "Int32", "provision": "str"}
-    | _floats("reserve", "undiscounted", "gross", "ceded", "adjustment", "net")
+    | floats("reserve", "undiscounted", "gross", "ceded", "adjustment", "net")
     | _SAID,
-    "margins": {"segment": "int32"} | _floats("risk_margin"),
+    "margins": {"segment": "int32"} | floats("risk_margin"),
     "recoverables": {"reinsurer_id": "str", "segment": "Int32", "provision": "str"}
-    | _floats("reserve", "undiscounted", "discounted", "adjustment"),
+    | floats("reserve", "undiscounted", "discounted", "adjustment"),
     "volumes": {"segment": "int32"}
-    | _floats("premium_volume", "reserve_volume", "geographic_factor", "volume", "sigma")
-    | _floats("sigma_premium", "np_factor", "sigma_reserve", "contribution")
-    | _floats("gross_premium_volume", "gross_reserve_volume")
-    | _floats("earned_last", "earned_next", "ceded_last", "ceded_next")
+    | floats("premium_volume", "reserve_volume", "geographic_factor", "volume", "sigma")
+    | floats("sigma_premium", "np_factor", "sigma_reserve", "contribution")
+    | floats("gross_premium_volume", "gross_reserve_volume")
+    | floats("earned_last", "earned_next", "ceded_last", "ceded_next")
     | _SAID,
     "names": {"name": "str"}
-    | _floats("pd", "lgd", "recoverables", "mitigation", "collateral", "other", "contribution")
+    | floats("pd", "lgd", "recoverables", "mitigation", "collateral", "other", "contribution")
     | {"reason": "str"},
     "modules": {"module": "str", "position": "int32", "regime": "str", "pro_forma": "bool"}
-    | _floats("amount", "gross")
+    | floats("amount", "gross")
     | {"origin": "str"}
     | _SAID
     | dict.fromkeys(("gross_reason", "legal", "parts", "rule"), "str"),
     "parameters": dict.fromkeys(("name", "value", "source", "author", "evidence"), "str")
     | {"is_used": "bool"},
-    "discounts": {"unit": "str", "uw_year": "int32", "segment": "Int32"} | _floats("gross"),
+    "discounts": {"unit": "str", "uw_year": "int32", "segment": "Int32"} | floats("gross"),
 }
 _COPIED = {"adjustment": "loss_absorption"}
 

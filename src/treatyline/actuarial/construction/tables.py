@@ -5,14 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from treatyline.actuarial import floats
 from treatyline.actuarial.construction.cover import Cover
 from treatyline.actuarial.construction.psnem import Manifestations
 
 Row = dict[str, Any]
-
-
-def _floats(*names: str) -> dict[str, str]:
-    return dict.fromkeys(names, "float64")
 
 
 _SEGMENT = {"segment": "str"}
@@ -21,37 +18,37 @@ COLUMNS = {
         **_SEGMENT,
         "status": "str",
         "valuation_month": "int32",
-        **_floats("paid", "outstanding", "ibnr", "recoveries", "psap", "psnem", "recovery_rate"),
-        **_floats("psnem_regulatory", "psnem_statutory", "psap_unselected", "psnem_unselected"),
-        **_floats("psnem_chain_ladder", "one_year_scr", "scr_error", "scr_with_inflation"),
-        **_floats("kappa", "scr_with_kappa", "correlation"),
+        **floats("paid", "outstanding", "ibnr", "recoveries", "psap", "psnem", "recovery_rate"),
+        **floats("psnem_regulatory", "psnem_statutory", "psap_unselected", "psnem_unselected"),
+        **floats("psnem_chain_ladder", "one_year_scr", "scr_error", "scr_with_inflation"),
+        **floats("kappa", "scr_with_kappa", "correlation"),
         "reason": "str",
     },
     "openings": {
         **_SEGMENT,
         "opening_year": "int32",
         **dict.fromkeys(("method", "reason", "binding_leg"), "str"),
-        **_floats("premium", "paid", "incurred", "manifested", "ultimate", "loss_ratio", "psnem"),
-        **_floats("claims_leg", "premium_leg", "psnem_regulatory"),
+        **floats("premium", "paid", "incurred", "manifested", "ultimate", "loss_ratio", "psnem"),
+        **floats("claims_leg", "premium_leg", "psnem_regulatory"),
     },
     "years": {
         **_SEGMENT,
         "manifestation_year": "int32",
         **dict.fromkeys(("method", "reason"), "str"),
-        **_floats("paid", "incurred", "ultimate", "recoveries", "psap", "psnem"),
+        **floats("paid", "incurred", "ultimate", "recoveries", "psap", "psnem"),
     },
     "cells": {
         **_SEGMENT,
         **dict.fromkeys(("opening_year", "delay"), "int32"),
-        **_floats("incurred", "developed", "cumulative"),
+        **floats("incurred", "developed", "cumulative"),
     },
     "ranges": {
         **dict.fromkeys(("segment", "horizon", "item"), "str"),
         "with_inflation": "bool",
-        **_floats("mean", "std_error", "cv", "q05", "q50", "q95", "q995", "q995_error", "tvar995"),
+        **floats("mean", "std_error", "cv", "q05", "q50", "q95", "q995", "q995_error", "tvar995"),
     },
-    "paths": _SEGMENT | {"path": "int32"} | _floats("psap", "psnem", "next_psap", "next_psnem"),
-    "payments": _SEGMENT | {"years_ahead": "int32"} | _floats("psap", "psnem"),
+    "paths": _SEGMENT | {"path": "int32"} | floats("psap", "psnem", "next_psap", "next_psnem"),
+    "payments": _SEGMENT | {"years_ahead": "int32"} | floats("psap", "psnem"),
 }
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from treatyline.actuarial import LEVEL, Floats, sampling, typed_frame
+from treatyline.actuarial import LEVEL, Floats, floats, sampling, typed_frame
 from treatyline.actuarial.capital.counterparty import credit_step, default_chances
 from treatyline.actuarial.capital.regime import Basis, Regime, first_of
 from treatyline.actuarial.exposure.default import Defaults, Security
@@ -22,32 +22,28 @@ from treatyline.actuarial.outward.items import flow_matrix
 _NEAR_LIMIT = 0.9
 
 
-def _floats(*names: str) -> dict[str, str]:
-    return dict.fromkeys(names, "float64")
-
-
 _ID = {"reinsurer_id": "str"}
 COLUMNS = {
     "reinsurers": _ID
-    | _floats("pd", "expected_recoveries", "treaty_recoveries", "var995", "var995_low")
-    | _floats("var995_high", "tvar995", "tvar995_error", "var995_independent", "var995_split")
-    | _floats("ceded_reserves", "unearned_premium", "runoff_exposure", "runoff_collateral")
-    | _floats("underwriting_collateral", "runoff_tax_rate", "underwriting_tax_rate")
-    | _floats("net_exposure", "utilisation")
+    | floats("pd", "expected_recoveries", "treaty_recoveries", "var995", "var995_low")
+    | floats("var995_high", "tvar995", "tvar995_error", "var995_independent", "var995_split")
+    | floats("ceded_reserves", "unearned_premium", "runoff_exposure", "runoff_collateral")
+    | floats("underwriting_collateral", "runoff_tax_rate", "underwriting_tax_rate")
+    | floats("net_exposure", "utilisation")
     | dict.fromkeys(("correlation_effect", "flags", "reason"), "str"),
-    "quantiles": _ID | _floats("level", "correlated", "independent"),
+    "quantiles": _ID | floats("level", "correlated", "independent"),
     "contracts": {"fac_id": "str"}
-    | _floats("hit_probability", "var995", "simulated", "low", "high"),
+    | floats("hit_probability", "var995", "simulated", "low", "high"),
     "tests": dict.fromkeys(("test", "subject", "verdict"), "str")
-    | _floats("exact", "simulated", "low", "high")
+    | floats("exact", "simulated", "low", "high")
     | {"contracts": "Int32"},
     "projections": {"shock": "str", **_ID, "years_ahead": "int32"}
-    | _floats("runoff_exposure", "extra", "net_exposure", "utilisation"),
-    "cohorts": {"shock": "str", "cohort": "int32", "years_ahead": "int32"} | _floats("amount"),
+    | floats("runoff_exposure", "extra", "net_exposure", "utilisation"),
+    "cohorts": {"shock": "str", "cohort": "int32", "years_ahead": "int32"} | floats("amount"),
     "defaults": _ID
-    | _floats("expected_loss", "var995", "var995_error", "tvar995", "capital")
+    | floats("expected_loss", "var995", "var995_error", "tvar995", "capital")
     | {"reason": "str"},
-    "default_years": _ID | {"year": "int32"} | _floats("loss"),
+    "default_years": _ID | {"year": "int32"} | floats("loss"),
 }
 
 

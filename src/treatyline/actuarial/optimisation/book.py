@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from treatyline.actuarial import NotComputable, typed_frame
+from treatyline.actuarial import NotComputable, floats, typed_frame
 from treatyline.actuarial.capital.formula import Formula
 from treatyline.actuarial.optimisation.choice import LIMITS, Appetite
 from treatyline.actuarial.optimisation.grid import Axis, axes_of, varied
@@ -21,30 +21,25 @@ from treatyline.actuarial.outward.covers import Cover
 from treatyline.actuarial.outward.simulation import Simulation
 from treatyline.actuarial.outward.year import STATEMENT, Year, floors
 
-
-def _floats(*names: str) -> dict[str, str]:
-    return dict.fromkeys(names, "float64")
-
-
-_FIGURES = _floats("cost", "scr", "solvency_ratio", "profitability", "profitability_error")
-_FIGURES |= _floats("var995", "var995_error", "tvar995", "net_premium", "objective")
-_FIGURES |= _floats(*(f"{figure}_slack" for figure, _ in LIMITS.values()), "shortfall")
+_FIGURES = floats("cost", "scr", "solvency_ratio", "profitability", "profitability_error")
+_FIGURES |= floats("var995", "var995_error", "tvar995", "net_premium", "objective")
+_FIGURES |= floats(*(f"{figure}_slack" for figure, _ in LIMITS.values()), "shortfall")
 _OPTION = {"option_id": "Int32", "terms": "str", **_FIGURES, "feasible": "boolean"}
 COLUMNS = {
     "options": _OPTION | dict.fromkeys(("efficient", "selected", "nearest"), "bool"),
     "covers": {"option_id": "int32", "cover_id": "str", "priced_by": "str"}
-    | _floats("share", "retention", "limit", "aad", "reinstatements", "premium", "recovery"),
+    | floats("share", "retention", "limit", "aad", "reinstatements", "premium", "recovery"),
     "choice": dict.fromkeys(("programme", "years", "reason"), "str") | _OPTION,
     "statement": STATEMENT,
     "additions": dict.fromkeys(("cover_id", "priced_by", "reason"), "str")
-    | _floats("premium", "commission", "recovery", "value")
-    | _floats("break_even_premium", "break_even_commission")
-    | _floats(*(f"{n}_change" for n in ("cost", "profitability", "var995", "net_premium", "scr"))),
+    | floats("premium", "commission", "recovery", "value")
+    | floats("break_even_premium", "break_even_commission")
+    | floats(*(f"{n}_change" for n in ("cost", "profitability", "var995", "net_premium", "scr"))),
     "shares": dict.fromkeys(("reinsurer_id", "name", "binding"), "str")
-    | _floats("pd", "current_share", "least_share", "most_share", "share", "lgd")
-    | _floats("current_contribution", "contribution"),
+    | floats("pd", "current_share", "least_share", "most_share", "share", "lgd")
+    | floats("current_contribution", "contribution"),
     "panels": dict.fromkeys(("panel", "reason"), "str")
-    | _floats("price", "sigma", "default_type1", "scr", "saving"),
+    | floats("price", "sigma", "default_type1", "scr", "saving"),
 }
 
 

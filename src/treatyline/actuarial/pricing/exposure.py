@@ -9,14 +9,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from treatyline.actuarial import Floats, NotComputable
+from treatyline.actuarial import LEVEL, Floats, NotComputable
 from treatyline.actuarial.losses.frequency import Frequency
 from treatyline.actuarial.losses.generators import Generator
 from treatyline.actuarial.losses.severity import Severity
 from treatyline.actuarial.pricing.accounts import Account
 from treatyline.actuarial.pricing.covers import Cover
 from treatyline.actuarial.pricing.estimates import Estimate
-from treatyline.actuarial.pricing.modelled import LEVEL, modelled
+from treatyline.actuarial.pricing.modelled import modelled
 from treatyline.actuarial.pricing.year_laws import SmoothLoss
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
