@@ -1,4 +1,5 @@
 import math
+import re
 
 import openpyxl
 import pytest
@@ -131,6 +132,17 @@ def test_a_lines_prior_is_its_priced_loss(demo):
     assert origin["prior"] == pytest.approx(float(priced[0]["prior"]), rel=0.02)
     assert origin["reserve"] == pytest.approx(origin["prior"] * (1 - origin["developed"]))
     assert origin["reason"] in demo.report
+
+
+def test_the_report_steps_from_the_expected_loss_to_the_quoted_premium(demo):
+    table = demo.report.split("From expected loss to quoted premium")[1].split("</table>")[0]
+    cells = re.findall(r"<td>([-\d,]+)</td>", table.split('class="total"')[1])
+    *steps, quoted = (float(cell.replace(",", "")) for cell in cells)
+    prices = demo.rows("from marts.layer_prices where selected")
+    assert sum(steps) == pytest.approx(quoted, abs=4)
+    assert quoted == pytest.approx(sum(row["quoted_premium"] or 0 for row in prices), abs=1)
+    [most] = demo.rows("select max(unused_cover) as unused from marts.layer_prices")
+    assert f"<td>{most['unused']:,.0f}</td>" in demo.report.split("Burning costs")[1]
 
 
 def test_the_demo_is_repeatable_and_never_overwrites_a_users_file(demo, tmp_path):

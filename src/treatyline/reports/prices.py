@@ -13,6 +13,12 @@ METHODS = {
 }
 MOST_ROWS = 1500
 _MOST_BARS = 12
+STEPS = {name: name for name in ("expected_loss", "risk_load", "expenses", "brokerage")} | {
+    "commissions": "commission + profit_commission + no_claims_bonus",
+    "reinstatements": "quoted_premium - commercial_premium",
+    "quoted_premium": "quoted_premium",
+}
+_SUMS = ", ".join(f"sum(cast({sql} as decimal(38, 4))) as {name}" for name, sql in STEPS.items())
 
 QUERIES = {
     "price_rows": f"""from marts.layer_prices
@@ -29,6 +35,10 @@ QUERIES = {
                 max(expected_loss) filter (selected) as loss,
                 max(quoted_premium) filter (selected) as quoted
             from marts.layer_prices group by all)
+        group by rollup (lob) having count(*) > 0
+        order by lob is null, quoted_premium desc, lob""",
+    "price_steps": f"""select lob, {_SUMS}
+        from marts.layer_prices where selected and quoted_premium is not null
         group by rollup (lob) having count(*) > 0
         order by lob is null, quoted_premium desc, lob""",
 }
