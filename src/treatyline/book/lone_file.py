@@ -20,7 +20,6 @@ Lone = Path | Frame
 _OPTIONS = {
     "movements": "Add --incremental or --cumulative",
     "units": "Add --units 1000 to scale them, or --units 1 to keep them",
-    "columns": "rename it",
 }
 
 

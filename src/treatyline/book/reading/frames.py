@@ -24,7 +24,6 @@ _ADVICE = {
     "movements": "Pass incremental=True or incremental=False",
     "development": "Pass development='months', 'quarters' or 'years'",
     "units": "Give them in units, and rename it",
-    "columns": "rename it",
     "decimal": "Convert the column to numbers",
     "date_order": "Convert the column with pandas.to_datetime",
 }

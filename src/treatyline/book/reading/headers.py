@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from treatyline.book.reading.sheets import Request, Sheet, in_book_toml
+from treatyline.book.reading.sheets import Request, Sheet
 from treatyline.book.reading.values import read_date, read_number, read_period, trimmed
 from treatyline.book.schema.columns import mapping_key, plain_name
 from treatyline.book.schema.others import TRIANGLES
@@ -77,9 +77,10 @@ def match_columns(
         likely = [n for n in absent if n not in implied]
         if meant := nearest(name, likely) or next((n for n in likely if _within(n, name)), None):
             absent.remove(meant)
-            mapping = request.advise("columns", f'{{ "{trimmed(typed)}" = "{meant}" }}')
-            remedy = f"Name it {meant} if it is that. Or: {mapping}"
-            remedy += '; "" in place of the name ignores it' * (request.advise is in_book_toml)
+            mapped = request.or_mapped(
+                trimmed(typed), meant, '; "" in place of the name ignores it'
+            )
+            remedy = f"Name it {meant} if it is that{mapped or ', or else remove it'}"
             sheet.fault(f"is not a column of {table.name}", remedy, row, trimmed(typed))
         else:
             unused.append(trimmed(typed))
@@ -88,8 +89,8 @@ def match_columns(
             continue
         # A header that the sender has renamed must not turn a mapped term into a blank.
         if column.required or (unused and column.name in request.source.columns.values()):
-            mapping = request.advise("columns", f'{{ "its header" = "{column.name}" }}')
-            sheet.fault("is missing", f"Add it. Or: {mapping}", row, column.name)
+            remedy = "Add it" + request.or_mapped("its header", column.name)
+            sheet.fault("is missing", remedy, row, column.name)
     if unused:
         sheet.findings.append(("ignored_columns", row, f"Not used: {', '.join(unused)}."))
     return {name: names.index(name) for name in table.names if name in names}

@@ -140,8 +140,8 @@ def _load_file(connection: Connection, path: Path, request: Request, digest: str
     ]
     if not found and not faults:
         required = ", ".join(column.name for column in table.columns if column.required)
-        mapping = request.advise("columns", '{ "its header" = "our column" }')
-        remedy = f"Give it a header row with {required}. Or: {mapping}"
+        mapped = request.or_mapped("its header", "our column")
+        remedy = f"Give it a header row with {required}{mapped}"
         faults.append(Fault(file, f"has no header that names the columns of {table.name}", remedy))
     insert_rows(connection, "raw.files", [(table.name, file, digest, ", ".join(notes))])
     return faults

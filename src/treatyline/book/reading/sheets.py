@@ -28,6 +28,13 @@ class Request:
     currency: str | None
     advise: Advice = in_book_toml
 
+    def or_mapped(self, header: str, column: str, more: str = "") -> str:
+        """End a remedy with the other way out, which only a book has."""
+        if self.advise is not in_book_toml:
+            return ""
+        mapping = f'{{ "{header}" = "{column}" }}'
+        return f". Or: {self.advise('columns', mapping)}{more}"
+
 
 @dataclass
 class Sheet:
