@@ -12,6 +12,7 @@ from treatyline.assets.common import QUARTERS, kept, progress
 from treatyline.assets.dbt_runner import UNIQUE_ID, NodeResult, manifest, run_dbt
 from treatyline.book.database import Connection, records, run
 from treatyline.book.draft import Draft
+from treatyline.reports.figures import counted
 
 _MANIFEST = manifest()
 _SHOWN_ROWS = 10
@@ -131,7 +132,8 @@ def _run(draft: Draft, nodes: list[str]) -> dict[str, NodeResult]:
     if not nodes:
         return {}
     tests = sum(node.startswith("test.") for node in nodes)
-    progress.info("Building %d dbt models and running %d tests", len(nodes) - tests, tests)
+    models = counted(len(nodes) - tests, "dbt model")
+    progress.info("Building %s and running %s", models, counted(tests, "test"))
     draft.release()
     names = [_MANIFEST["nodes"][node]["name"] for node in nodes]
     results = {result.unique_id: result for result in run_dbt("build", draft.database, names)}
