@@ -7,6 +7,7 @@ from scipy import stats
 
 from tests.support import read_csv, treatyline
 from treatyline.actuarial.treaty.emergence import Cover
+from treatyline.demo.book import write_demo
 from treatyline.demo.market import LINES
 
 
@@ -151,6 +152,11 @@ def test_the_demo_is_repeatable_and_never_overwrites_a_users_file(demo, tmp_path
     output = treatyline("demo", tmp_path, "--no-close")
     assert (output.returncode, (tmp_path / "book.toml").read_text()) == (2, "mine")
     assert not (tmp_path / "extracts").exists()
+
+
+def test_the_accuracy_benchmarks_book_passes_its_checks(tmp_path):
+    write_demo(tmp_path, seed=1, severity_spread=0.1, with_outward=False)
+    assert "passes its data checks" in treatyline("check", tmp_path, "2025Q4").stdout
 
 
 def test_the_report_works_offline(demo, page):

@@ -62,6 +62,6 @@ def plant_breaks(tables: dict[str, list[Row]]) -> Iterator[Row]:
     tables["generators"].append(generator | {"generator_id": "ELM-MOT-DRAFT", "uw_year": 2024})
     yield planted("unused_generator", "ELM-MOT-DRAFT 2024", "A draft generator was left in.")
 
-    if share := next((row for row in tables["fac"] if row["share"] == 0.2), None):
+    if share := next((row for row in tables.get("fac", []) if row["share"] == 0.2), None):
         tables["fac"].remove(share)
         yield planted("fac_placement", share["fac_id"], "One reinsurer's line is missing.")
