@@ -48,7 +48,8 @@ class Chart:
 
 
 @contextmanager
-def drawing(height: float = 3.0) -> Iterator[Chart]:
+def drawing(height: float = 3.0, fitted: bool = True) -> Iterator[Chart]:
+    """Unless it is `fitted` to its labels, which is slow for many plots, it keeps its margins."""
     chart = Chart()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         # The browser draws the text, with fonts of its own.
@@ -56,8 +57,9 @@ def drawing(height: float = 3.0) -> Iterator[Chart]:
         figure = Figure(figsize=(6.2, height))
         chart.axes = figure.subplots()
         yield chart
-        # Given the engine as its own, a figure would be drawn twice.
-        ConstrainedLayoutEngine().execute(figure)
+        if fitted:
+            # Given the engine as its own, a figure would be drawn twice.
+            ConstrainedLayoutEngine().execute(figure)
         text = io.StringIO()
         figure.savefig(
             text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))

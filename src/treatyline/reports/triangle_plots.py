@@ -17,8 +17,10 @@ _MOST_TRIANGLES = 12
 
 
 def assumption_charts(links: Rows) -> Markup:
-    with drawing() as chart:
-        _draw(chart.whole(12.4, 5), pd.DataFrame(links))
+    with drawing(fitted=False) as chart:
+        figure = chart.whole(12.4, 5)
+        figure.subplots_adjust(0.055, 0.06, 0.975, 0.94, wspace=0.17, hspace=0.32)
+        _draw(figure, pd.DataFrame(links))
     return chart.svg
 
 

@@ -167,15 +167,18 @@ class Simulation:
         pooled, sums = self._pools
         if not len(pooled):
             return
-        cumulants, random = self._cumulants(systematic, block), block.stream("pools")
+        # Without dependence every year has the same law, which is then found once.
+        factors = systematic[:, :1] if self.dependence == Dependence() else systematic
+        cumulants, random = self._cumulants(factors, block), block.stream("pools")
         means, variances, thirds = (own @ unit for own, unit in zip(sums, cumulants, strict=True))
         for row, mean, variance, third in zip(pooled, means, variances, thirds, strict=True):
             sd = np.sqrt(variance)
             skew = np.maximum(third / np.maximum(variance * sd, 1e-300), 1e-4)
             root = np.exp(np.log(skew / 2 + np.sqrt(1 + skew * skew / 4)) / 3)
             cv = root - 1 / root
-            sigma2 = np.log1p(cv * cv)
-            noise = np.expm1(np.sqrt(sigma2) * random.standard_normal(block.size) - sigma2 / 2)
+            # The floor on the skew keeps enough digits for these quicker functions.
+            sigma2 = np.log(1 + cv * cv)
+            noise = np.exp(np.sqrt(sigma2) * random.standard_normal(block.size) - sigma2 / 2) - 1
             totals[row] += np.maximum(mean + sd / cv * noise, 0)
 
     @cached_property
