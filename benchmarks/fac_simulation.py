@@ -22,11 +22,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse, special
 
-from treatyline.actuarial import Floats, sampling
+from treatyline.actuarial import LEVEL, Floats, sampling
 from treatyline.actuarial.exposure.cross_check import exact_quantile
 from treatyline.actuarial.exposure.factors import Dependence
 from treatyline.actuarial.exposure.portfolio import Portfolio
-from treatyline.actuarial.exposure.recoveries import LEVEL, excess_quantile, quota_share_sigma
+from treatyline.actuarial.exposure.recoveries import excess_quantile, quota_share_sigma
 from treatyline.actuarial.exposure.simulation import UNPOOLED, Simulation
 
 TARGET_RATIO, TARGET_MEGABYTES = 30, 1_000

@@ -24,7 +24,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from treatyline.actuarial import sampling
+from treatyline.actuarial import LEVEL, sampling
 from treatyline.actuarial.losses.clauses import Reinstatements
 from treatyline.actuarial.losses.contracts import Layer
 from treatyline.actuarial.losses.frequency import Frequency
@@ -36,7 +36,7 @@ from treatyline.actuarial.optimisation.tariff import Tariff
 from treatyline.actuarial.outward.covers import Cover
 from treatyline.actuarial.outward.simulation import Simulation
 from treatyline.actuarial.outward.sources import Model, Source, Writing
-from treatyline.actuarial.outward.year import LEVEL, Year, floors
+from treatyline.actuarial.outward.year import Year, floors
 from treatyline.actuarial.pricing.quotes import Basis
 
 TARGET_RATIO, TARGET_MEGABYTES = 50, 1_000

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from treatyline import rebuild
-from treatyline.actuarial import NotComputable, typed_frame
+from treatyline.actuarial import NotComputable, floats, typed_frame
 from treatyline.actuarial.treaty.book_layers import KEY_TYPES, layer_key
 from treatyline.actuarial.treaty.movements import PLAIN, plain_table
 from treatyline.actuarial.treaty.patterns import LinePatterns
@@ -20,7 +20,7 @@ from treatyline.book.stored import Tables
 _RESERVES = ("results.layer_reserves", "results.layer_estimates")
 INPUTS = (*rebuild.BOOK_INPUTS, *rebuild.PATTERNS, *_RESERVES, rebuild.CELLS, rebuild.SELECTIONS[0])
 _FIGURES = ("without_override", "with_override", "book_effect")
-_EFFECTS = {"override_id": "str"} | dict.fromkeys(_FIGURES, "float64")
+_EFFECTS = {"override_id": "str"} | floats(*_FIGURES)
 _KEY = list(KEY_TYPES)
 
 

@@ -8,6 +8,7 @@ from markupsafe import Markup
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from treatyline.reports.canvas import Rows, drawing, legend, money_axis, values
+from treatyline.reports.sums import exact_sum
 
 TOP = 20
 _MOST_CURVES = 6
@@ -17,7 +18,7 @@ _LARGEST = """select reinsurer_id from marts.reinsurer_exposure
 
 def _whole(name: str) -> str:
     """A sum that is unknown if any of its parts is."""
-    return f"if(count({name}) = count(*), sum(cast({name} as decimal(38, 4))), null) as {name}"
+    return f"if(count({name}) = count(*), {exact_sum(name)}, null) as {name}"
 
 
 QUERIES = {

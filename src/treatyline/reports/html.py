@@ -25,6 +25,7 @@ from treatyline.reports import (
     triangles,
 )
 from treatyline.reports.headline import read_headline
+from treatyline.reports.sums import sums
 
 # Beyond these, the report keeps the largest and points to the workbook.
 _MOST_LAYERS = 3000
@@ -52,7 +53,7 @@ _QUERIES = {
         from marts.treaty_reconciliation as booked
         left join results.layer_models using (treaty_id, uw_year, layer)
         group by all order by layers desc, 1, 2""",
-    "run_off": """select years_ahead, sum(cast(ibnyr as decimal(38, 4))) as ibnyr
+    "run_off": f"""select years_ahead, {sums("ibnyr")}
         from marts.ibnyr_run_off group by all order by years_ahead""",
     "patterns": "from marts.reporting_patterns order by lob, business, age_months",
     "payments": "from marts.payment_patterns order by lob, business, age_months",

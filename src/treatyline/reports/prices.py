@@ -4,6 +4,7 @@ from markupsafe import Markup
 from matplotlib.ticker import NullFormatter
 
 from treatyline.reports.canvas import Rows, drawing, money_axis, paired_bars, values
+from treatyline.reports.sums import exact_sum, sums
 
 METHODS = {
     "frequency_severity": ("Frequency-severity", "#8a97a3", "."),
@@ -13,22 +14,20 @@ METHODS = {
 }
 MOST_ROWS = 1500
 _MOST_BARS = 12
-STEPS = {name: name for name in ("expected_loss", "risk_load", "expenses", "brokerage")} | {
-    "commissions": "commission + profit_commission + no_claims_bonus",
-    "reinstatements": "quoted_premium - commercial_premium",
-    "quoted_premium": "quoted_premium",
-}
-_SUMS = ", ".join(f"sum(cast({sql} as decimal(38, 4))) as {name}" for name, sql in STEPS.items())
+STEPS = (
+    *("expected_loss", "risk_load", "expenses", "brokerage"),
+    *("commissions", "reinstatements", "quoted_premium"),
+)
 
 QUERIES = {
     "price_rows": f"""from marts.layer_prices
         order by uw_year desc, treaty_id, layer, not selected, method limit {MOST_ROWS}""",
     # Every amount is over the same layers, or the comparison would mislead.
-    "price_lines": """select lob, count(*) as layers, count(*) - count(quoted) as unpriced,
+    "price_lines": f"""select lob, count(*) as layers, count(*) - count(quoted) as unpriced,
             sum(priced_loss) filter (quoted is not null) as priced_loss,
             count(quoted) filter (priced_loss is null) as without_priced_loss,
-            sum(cast(loss as decimal(38, 4))) filter (quoted is not null) as expected_loss,
-            sum(cast(quoted as decimal(38, 4))) as quoted_premium,
+            {exact_sum("loss")} filter (quoted is not null) as expected_loss,
+            {exact_sum("quoted")} as quoted_premium,
             sum(premium) filter (quoted is not null) as premium
         from (
             select treaty_id, uw_year, layer, lob, priced_loss, premium,
@@ -37,8 +36,11 @@ QUERIES = {
             from marts.layer_prices group by all)
         group by rollup (lob) having count(*) > 0
         order by lob is null, quoted_premium desc, lob""",
-    "price_steps": f"""select lob, {_SUMS}
-        from marts.layer_prices where selected and quoted_premium is not null
+    "price_steps": f"""select lob, {sums(*STEPS)}
+        from (
+            select *, commission + profit_commission + no_claims_bonus as commissions,
+                quoted_premium - commercial_premium as reinstatements
+            from marts.layer_prices where selected and quoted_premium is not null)
         group by rollup (lob) having count(*) > 0
         order by lob is null, quoted_premium desc, lob""",
 }

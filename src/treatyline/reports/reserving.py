@@ -8,6 +8,7 @@ from markupsafe import Markup
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from treatyline.reports.canvas import Rows, drawing, legend, money_axis, values
+from treatyline.reports.sums import sums
 
 METHODS = {
     "booked": "As booked",
@@ -27,23 +28,18 @@ _RANK = f"list_position({list(METHODS)}, method)"
 _LATEST = "uw_year = (select max(uw_year) from marts.treaty_years)"
 
 
-def _sums(*columns: str) -> str:
-    """A sum of doubles depends on the order of the rows; a sum of decimals does not."""
-    return ", ".join(f"sum(cast({name} as decimal(38, 4))) as {name}" for name in columns)
-
-
 QUERIES = {
     "booked_methods": f"""select method, count(*) as layers, count(*) filter (status = 'warning')
-            as warnings, {_sums("outstanding", "ibner", "ibnyr", "unexpired_loss")}
+            as warnings, {sums("outstanding", "ibner", "ibnyr", "unexpired_loss")}
         from marts.treaty_reserves group by method order by {_RANK}""",
     "ranges": "from marts.reserve_ranges order by level, ibnr desc, name",
-    "cash_flows": f"""select years_ahead, {_sums("reserve", "unexpired_loss")}
+    "cash_flows": f"""select years_ahead, {sums("reserve", "unexpired_loss")}
         from marts.cash_flows group by all order by years_ahead""",
     "development": "from marts.claim_development order by lob, age_months",
     "accounts": f"""select coalesce(lob, 'Total') as name, count(*) as layers,
             count(accounts.reason) as incomplete,
-            {_sums("reinstatement_booked", "reinstatement_due", "reinstatement_to_come")},
-            {_sums("commission", "profit_commission", "no_claims_bonus")}
+            {sums("reinstatement_booked", "reinstatement_due", "reinstatement_to_come")},
+            {sums("commission", "profit_commission", "no_claims_bonus")}
         from marts.treaty_accounts as accounts
         join marts.treaty_reserves using (treaty_id, uw_year, layer)
         group by rollup (lob) having count(*) > 0 order by lob is null, lob""",
@@ -54,8 +50,8 @@ QUERIES = {
     "atypical_losses": f"""select *, count(*) over () as flagged from marts.rare_losses
         where atypical order by return_period desc nulls first, treaty_id, uw_year, loss_id
         limit {MOST_ROWS}""",
-    "loss_ratios": f"""select uw_year, {_sums("priced_loss", "priced_premium")},
-            {_sums("year_cost", "premium", "loss_ratio_effect", "premium_effect")}
+    "loss_ratios": f"""select uw_year, {sums("priced_loss", "priced_premium")},
+            {sums("year_cost", "premium", "loss_ratio_effect", "premium_effect")}
         from marts.treaty_years where priced_loss_ratio is not null and loss_ratio is not null
         group by all order by uw_year""",
     "renewals": f"""from marts.treaty_years where {_LATEST} and priced_loss_change is not null
@@ -67,7 +63,7 @@ QUERIES = {
     "projections": "from marts.line_projections where uw_year is null order by lob",
     "scores": f"from marts.backtest_scores order by {_RANK}",
     "boni_mali": f"""select basis, quarter, later_quarter, sum(layers) as layers,
-            {_sums("earlier_cost", "later_cost", "boni_mali")}
+            {sums("earlier_cost", "later_cost", "boni_mali")}
         from marts.boni_mali where method = 'booked' group by all order by basis, quarter""",
 }
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from treatyline.actuarial import NotComputable, typed_frame
+from treatyline.actuarial import NotComputable, floats, typed_frame
 from treatyline.actuarial.calibration.standalone import Wanted
 from treatyline.actuarial.losses.generators import Generator
 from treatyline.actuarial.losses.indices import Index, indices_by_name
@@ -38,12 +38,12 @@ from treatyline.standalone import Tell, price_files, price_options
 from treatyline.standalone.fits import FittedHistory
 from treatyline.standalone.price_options import Options, layer_name
 
-TERMS = dict.fromkeys(("retention", "limit", "aad", "aal", "reinstatements", "share"), "float64")
+TERMS = floats("retention", "limit", "aad", "aal", "reinstatements", "share")
 _COLUMNS = (
     {"layer": "str", "type": "str"}
     | TERMS
     | {name: kind for name, kind in QUOTES.items() if name != "reason"}
-    | dict.fromkeys((*EXTRA_AMOUNTS, "reinstatement_error"), "float64")
+    | floats(*EXTRA_AMOUNTS, "reinstatement_error")
     | {"reason": "str"}
 )
 

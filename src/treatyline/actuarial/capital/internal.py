@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from treatyline.actuarial import LEVEL, Floats, sampling, typed_frame
+from treatyline.actuarial import LEVEL, Floats, floats, sampling, typed_frame
 from treatyline.actuarial.capital.regime import first_of
 from treatyline.actuarial.copula import ranks
 
 COLUMNS = dict.fromkeys(("level", "name"), "str")
-COLUMNS |= dict.fromkeys(("capital", "capital_error", "allocated"), "float64") | {"reason": "str"}
+COLUMNS |= floats("capital", "capital_error", "allocated") | {"reason": "str"}
 _LARGEST_GAP = 0.1
 
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from treatyline.actuarial import typed_frame
+from treatyline.actuarial import floats, typed_frame
 from treatyline.actuarial.capital.regime import Regime
 
-COLUMNS = {"module": "str"} | dict.fromkeys(("previous", "current", "effect"), "float64")
+COLUMNS = {"module": "str"} | floats("previous", "current", "effect")
 COLUMNS |= {"reason": "str", "position": "int32"}
 # Each total: the parts that it aggregates by a matrix, and those that it adds.
 _TREE: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {

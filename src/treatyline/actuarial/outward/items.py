@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from treatyline.actuarial import Floats, typed_frame
+from treatyline.actuarial import Floats, floats, typed_frame
 
 PREMIUMS = (
     *("unearned_premium", "earned_before", "earned_last", "earned_next", "earned_later"),
@@ -22,7 +22,7 @@ CEDED = {
     "catastrophe": "str",
     **dict.fromkeys(("uw_year", "segment", "region"), "Int32"),
     **dict.fromkeys(("is_renewal", "is_multi_year", "is_excess", "is_fronted"), "bool"),
-    **dict.fromkeys(_AMOUNTS, "float64"),
+    **floats(*_AMOUNTS),
     "flows": "object",
 }
 

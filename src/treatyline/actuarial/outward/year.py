@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from treatyline.actuarial import LEVEL, Floats, sampling, typed_frame
+from treatyline.actuarial import LEVEL, Floats, floats, sampling, typed_frame
 from treatyline.actuarial.outward.covers import Cover, premium_shares, scopes_of
 from treatyline.actuarial.outward.programme import Losses, cede
 from treatyline.actuarial.outward.sources import Model
@@ -29,7 +29,7 @@ COVERS = {"cover_id": "str", "uw_year": "int32", "type": "str", "step": "int32"}
 COVERS |= {"reason": "str"}
 _ITEMS = ("premium", "reinstatement_premium", "expenses", "losses", "result")
 STATEMENT = {"programme": "str", "position": "int32", "item": "str"}
-STATEMENT |= dict.fromkeys(("gross", "excess", "quota_share", "net"), "float64")
+STATEMENT |= floats("gross", "excess", "quota_share", "net")
 COLUMNS = {"lines": LINES, "covers": COVERS, "statement": STATEMENT}
 # The rates at which past covers respond to late claims need no more years than this.
 _RATE_YEARS = 20_000

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from treatyline.actuarial import NotComputable, typed_frame
+from treatyline.actuarial import NotComputable, floats, typed_frame
 from treatyline.actuarial.calibration.as_if import identified
 from treatyline.actuarial.calibration.inputs import History, Options
 from treatyline.actuarial.calibration.laws import Model, records
@@ -29,8 +29,8 @@ _LAYERS_AT_ONCE = 100
 BURNS = (
     KEY_TYPES
     | dict.fromkeys(("year", "claims"), "int32")
-    | dict.fromkeys(("layer_loss", "reported_share", "exposure_factor", "ceded"), "float64")
-    | dict.fromkeys(("reinstatement_factor", "as_if_cost", "weight"), "float64")
+    | floats("layer_loss", "reported_share", "exposure_factor", "ceded")
+    | floats("reinstatement_factor", "as_if_cost", "weight")
 )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from treatyline.actuarial import NotComputable
+from treatyline.actuarial import NotComputable, floats
 from treatyline.actuarial.losses.contracts import QuotaShare
 from treatyline.actuarial.pricing.accounts import Returns
 from treatyline.actuarial.pricing.covers import Cover
@@ -33,7 +33,7 @@ _RATIOS = (
 EXTRA_AMOUNTS = ("loss_per_claim", "loss_per_exceedance", "std_error", "q995_error")
 QUOTES = (
     {"method": "str", "selected": "bool", "status": "str"}
-    | dict.fromkeys([*_AMOUNTS, *_RATIOS], "float64")
+    | floats(*_AMOUNTS, *_RATIOS)
     | {"reason": "str"}
 )
 

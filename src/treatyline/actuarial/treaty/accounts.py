@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from treatyline.actuarial import NotComputable
+from treatyline.actuarial import NotComputable, floats
 from treatyline.actuarial.losses.aggregate import AggregateLoss
 from treatyline.actuarial.losses.contracts import Layer
 from treatyline.actuarial.pricing.accounts import Account
@@ -18,11 +18,11 @@ from treatyline.actuarial.treaty.valuation import Valuation
 from treatyline.actuarial.treaty.valued import Valued
 
 _REINSTATEMENTS = [f"reinstatement_{part}" for part in ("booked", "due", "to_come", "unexpired")]
-ACCOUNTS = KEY_TYPES | dict.fromkeys(("premium", *_REINSTATEMENTS), "float64")
-ACCOUNTS |= dict.fromkeys(("commission", "profit_commission", "no_claims_bonus"), "float64")
+ACCOUNTS = KEY_TYPES | floats("premium", *_REINSTATEMENTS)
+ACCOUNTS |= floats("commission", "profit_commission", "no_claims_bonus")
 ACCOUNTS |= {"reason": "str"}
 CASH_FLOWS = KEY_TYPES | {"years_ahead": "int32"}
-CASH_FLOWS |= dict.fromkeys(("share", "reserve", "unexpired_loss"), "float64")
+CASH_FLOWS |= floats("share", "reserve", "unexpired_loss")
 LOSS_COLUMNS = ("layer_loss", "occurrence_date", "loss_id")
 
 

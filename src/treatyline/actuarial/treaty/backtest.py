@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from treatyline.actuarial import Floats, NotComputable, typed_frame
+from treatyline.actuarial import Floats, NotComputable, floats, typed_frame
 from treatyline.actuarial.sampling import stream
 from treatyline.actuarial.treaty.book_layers import KEY_TYPES
 from treatyline.actuarial.treaty.reserves import ESTIMATES, estimate_table
@@ -20,10 +20,10 @@ from treatyline.actuarial.workers import spread
 
 _COUNTS = ("expected_claims", "count_variance", "actual_claims")
 FORECASTS = dict.fromkeys(("quarter", "lob", "treaty_id", "method"), "str")
-FORECASTS |= dict.fromkeys(("expected_cost", "actual_cost", *_COUNTS, "pit", "crps"), "float64")
+FORECASTS |= floats("expected_cost", "actual_cost", *_COUNTS, "pit", "crps")
 REVALUATIONS = {"basis": "str", "quarter": "str", "later_quarter": "str", "lob": "str"}
 REVALUATIONS |= {"uw_year": "int32", "method": "str", "layers": "int32"}
-REVALUATIONS |= dict.fromkeys(("earlier_cost", "later_cost", "squared_moves"), "float64")
+REVALUATIONS |= floats("earlier_cost", "later_cost", "squared_moves")
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from treatyline.actuarial import floats
 from treatyline.actuarial.treaty.book_layers import KEY_TYPES, BookLayer
 
 # An estimate under this part of the treaty's lowest retention is a precaution, not a valuation.
@@ -135,7 +136,7 @@ class Bookings:
 
 def _layer_frame(layers: Sequence[BookLayer]) -> pd.DataFrame:
     types = KEY_TYPES | {"lob": "str", "type": "str", "is_xl": "bool", "is_indexed": "bool"}
-    types |= dict.fromkeys(("age", "rate", "to_books", "retention", "limit", "aad"), "float64")
+    types |= floats("age", "rate", "to_books", "retention", "limit", "aad")
     rows = [
         (
             *layer.key.values(),

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from treatyline.actuarial import Floats, typed_frame
+from treatyline.actuarial import Floats, floats, typed_frame
 from treatyline.actuarial.losses.severity import Lognormal
 
 FACTORS = {"lob": "str", "source": "str", "age_months": "int32", "claims": "int32"}
-FACTORS |= dict.fromkeys(("factor", "factor_sd", "std_error"), "float64")
+FACTORS |= floats("factor", "factor_sd", "std_error")
 # An age with fewer open claims than this borrows the next age's factor.
 _FEWEST = 10
 # The closed forms divide by the spread, so a certain cost gets one too small to matter.

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import fft
 
-from treatyline.actuarial import typed_frame
+from treatyline.actuarial import floats, typed_frame
 from treatyline.actuarial.losses.frequency import ClaimCounts, Frequency
 from treatyline.actuarial.pricing.year_laws import SmoothLoss
 from treatyline.actuarial.treaty.book_layers import KEY_TYPES
@@ -22,9 +22,9 @@ COUNTS |= {"reported_claims": "int32"} | dict.fromkeys(
     ("expected_claims", "p_at_least", "p_at_most", "return_period", "credibility_factor"), "float64"
 )
 LOSSES = KEY_TYPES | {"loss_id": "str", "atypical": "bool"}
-LOSSES |= dict.fromkeys(("ground_up", "exceedance", "return_period"), "float64")
+LOSSES |= floats("ground_up", "exceedance", "return_period")
 PROJECTIONS = {"lob": "str", "uw_year": "Int32", "reported_claims": "float64"}
-PROJECTIONS |= dict.fromkeys(("late_claims", "claim_mean", "ibnyr", "sd", "q995"), "float64")
+PROJECTIONS |= floats("late_claims", "claim_mean", "ibnyr", "sd", "q995")
 _FLAGGED = 0.01
 _LISTED_YEARS, _ATYPICAL_YEARS = 20, 100
 

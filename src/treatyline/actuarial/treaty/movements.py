@@ -5,12 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from treatyline.actuarial import NotComputable, typed_frame
+from treatyline.actuarial import NotComputable, floats, typed_frame
 from treatyline.actuarial.treaty.book_layers import KEY_TYPES, layer_key
 from treatyline.actuarial.treaty.valuation import Valuation
 from treatyline.actuarial.treaty.valued import Valued
 
-PLAIN = KEY_TYPES | dict.fromkeys(("ibner", "ibnyr"), "float64")
+PLAIN = KEY_TYPES | floats("ibner", "ibnyr")
 MOVEMENTS = KEY_TYPES | {"cause": "str", "claims": "float64", "ibnr": "float64"}
 Moves = Iterator[tuple[str, float, float]]
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from treatyline.actuarial import Floats, NotComputable, typed_frame
+from treatyline.actuarial import Floats, NotComputable, floats, typed_frame
 from treatyline.actuarial.sampling import stream
 from treatyline.actuarial.treaty.book_layers import BookLayer
 from treatyline.actuarial.treaty.bookings import Bookings
@@ -23,7 +23,7 @@ from treatyline.actuarial.treaty.emergence import (
 
 _KEY = dict.fromkeys(("lob", "kind", "business", "source"), "str")
 LINES = _KEY | {"verdict": "str", "detail": "str", "late_error": "float64"}
-POINTS = _KEY | dict.fromkeys(("age_months", "share", "delay_share"), "float64")
+POINTS = _KEY | floats("age_months", "share", "delay_share")
 # A fit whose last quarter of delays still holds this much is probably cut short.
 _OPEN_TAIL = 0.02
 # Amounts that still grow this much there say nothing of their ultimate.

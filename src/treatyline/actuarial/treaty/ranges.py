@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from treatyline.actuarial import Floats, sampling, typed_frame
+from treatyline.actuarial import Floats, floats, sampling, typed_frame
 from treatyline.actuarial.treaty.patterns import LinePatterns
 from treatyline.actuarial.treaty.simulation import Simulation
 from treatyline.actuarial.treaty.valuation import ReservingOptions, Valuation
@@ -21,8 +21,8 @@ from treatyline.actuarial.workers import spread
 
 _LEVELS = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95, "q995": 0.995}
 RANGES = {"level": "str", "name": "str", "layers": "int32", "layers_left_out": "int32"}
-RANGES |= dict.fromkeys(("ibnr", "assumed_ibnr", "simulated_mean", "mean_error", "sd"), "float64")
-RANGES |= dict.fromkeys((*_LEVELS, "q995_error", "tvar995", "no_cost_probability"), "float64")
+RANGES |= floats("ibnr", "assumed_ibnr", "simulated_mean", "mean_error", "sd")
+RANGES |= floats(*_LEVELS, "q995_error", "tvar995", "no_cost_probability")
 
 
 @dataclass

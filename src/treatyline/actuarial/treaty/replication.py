@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from treatyline.actuarial import NotComputable, typed_frame
+from treatyline.actuarial import NotComputable, floats, typed_frame
 from treatyline.actuarial.losses.aggregate import year_loss
 from treatyline.actuarial.losses.generators import LayerClaims
 from treatyline.actuarial.treaty.book_layers import KEY_TYPES, BookLayer
@@ -23,8 +23,8 @@ _FAR_FROM_PRICE = 2
 MODELS = {
     **KEY_TYPES,
     **dict.fromkeys(("mapping_status", "replication", "reason"), "str"),
-    **dict.fromkeys(("modelled_loss", "replication_gap", "ultimate_claims"), "float64"),
-    **dict.fromkeys(("claim_mean", "claim_sd", *_LEVELS, "full_loss_probability"), "float64"),
+    **floats("modelled_loss", "replication_gap", "ultimate_claims"),
+    **floats("claim_mean", "claim_sd", *_LEVELS, "full_loss_probability"),
 }
 LINKS = {**KEY_TYPES, "solution": "int32", "generator_id": "str", "mapping_status": "str"}
 

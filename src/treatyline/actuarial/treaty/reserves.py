@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from treatyline.actuarial import NotComputable, typed_frame
+from treatyline.actuarial import NotComputable, floats, typed_frame
 from treatyline.actuarial.treaty.book_layers import KEY_TYPES
 from treatyline.actuarial.treaty.valuation import Valuation
 from treatyline.actuarial.treaty.valued import Valued
@@ -16,13 +16,13 @@ RESERVES = {
     **KEY_TYPES,
     **dict.fromkeys(("method", "replaced_method", "status", "reason", "caveats"), "str"),
     "reported_claims": "int32",
-    **dict.fromkeys(("earned_share", "reported_share", "late_claims", "ibner"), "float64"),
-    **dict.fromkeys(("ibnyr", "ibnyr_sd", "ibnyr_var995", "ibnyr_tvar995"), "float64"),
-    **dict.fromkeys(("ibnyr_least", "no_ibnyr_probability", "unexpired_loss"), "float64"),
-    **dict.fromkeys(("pool_loss_ratio", "premium_base", "frequency_factor"), "float64"),
+    **floats("earned_share", "reported_share", "late_claims", "ibner"),
+    **floats("ibnyr", "ibnyr_sd", "ibnyr_var995", "ibnyr_tvar995"),
+    **floats("ibnyr_least", "no_ibnyr_probability", "unexpired_loss"),
+    **floats("pool_loss_ratio", "premium_base", "frequency_factor"),
 }
 ESTIMATES = KEY_TYPES | {"lob": "str", "method": "str", "selected": "bool"}
-ESTIMATES |= dict.fromkeys(("ibnyr", "unexpired_loss", "year_cost", "rate"), "float64")
+ESTIMATES |= floats("ibnyr", "unexpired_loss", "year_cost", "rate")
 RUN_OFF = KEY_TYPES | {"years_ahead": "int32", "ibnyr": "float64"}
 _RUN_OFF_YEARS = 100
 _FAR = 2

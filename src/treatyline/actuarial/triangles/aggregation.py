@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from treatyline.actuarial import Floats, NotComputable, typed_frame
+from treatyline.actuarial import Floats, NotComputable, floats, typed_frame
 from treatyline.actuarial.copula import Copula
 from treatyline.actuarial.triangles.draws import Sampling
 from treatyline.actuarial.triangles.estimates import one_year_figures, sample_figures
@@ -17,7 +17,7 @@ from treatyline.actuarial.triangles.triangle import listed
 _FIGURES = ("modelled", "booked", "reserve", "std_error", "q95", "q995", "q995_error", "tvar995")
 _ONE_YEAR = ("one_year_error", "one_year_capital", "capital_error")
 RISK = dict.fromkeys(("level", "segment", "basis", "status"), "str")
-RISK |= dict.fromkeys((*_FIGURES, *_ONE_YEAR), "float64") | {"reason": "str", "own_reason": "str"}
+RISK |= floats(*_FIGURES, *_ONE_YEAR) | {"reason": "str", "own_reason": "str"}
 RISK |= {"lacks_case_reserves": "boolean"}
 _RATIOS = 0.5, 2.0
 _LARGEST_BOOKED_GAP = 0.05

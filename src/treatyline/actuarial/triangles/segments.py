@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from treatyline.actuarial import NotComputable, typed_frame
+from treatyline.actuarial import NotComputable, floats, typed_frame
 from treatyline.actuarial.triangles import assumptions, caveats
 from treatyline.actuarial.triangles.calibrated import CONSTANTS, Centre, centres
 from treatyline.actuarial.triangles.chain_ladder import ChainLadder
@@ -45,7 +45,7 @@ COLUMNS = {
         **_KEY,
         "status": "str",
         **_AMOUNTS,
-        **dict.fromkeys((*QUANTILES, *_DETAILS), "float64"),
+        **floats(*QUANTILES, *_DETAILS),
         "reason": "str",
     },
     "origins": {
@@ -53,20 +53,20 @@ COLUMNS = {
         "origin": "str",
         "development": "int32",
         **_AMOUNTS,
-        **dict.fromkeys(("unexpired", "premium", "prior", "developed"), "float64"),
+        **floats("unexpired", "premium", "prior", "developed"),
         **dict.fromkeys(("selected_method", "reason"), "str"),
     },
     "factors": {
         **_KEY,
         **dict.fromkeys(("development", "next_development", "links"), "Int32"),
-        **dict.fromkeys(("factor", "sigma", "to_ultimate"), "float64"),
+        **floats("factor", "sigma", "to_ultimate"),
     },
     "links": {
         **_TRIANGLE,
         "origin": "str",
         "development": "int32",
         "calendar": "str",
-        **dict.fromkeys(("start_value", "end_value", "ratio", "residual"), "float64"),
+        **floats("start_value", "end_value", "ratio", "residual"),
         "left_out": "str",
     },
     "tests": _TRIANGLE | assumptions.COLUMNS,
